@@ -1,0 +1,74 @@
+"""The errors that users' input can cause. Any other exception is a bug in mctui."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from mctui.text import harmless
+
+
+class InputError(ValueError):
+    """A bad model, preset, flag or knob value.
+
+    `cause` says what is wrong, `key` is the dotted preset key it concerns and `origin` the file
+    or flag that the key came from.
+    """
+
+    def __init__(self, cause: str, key: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.key = key
+        self.origin = ""
+
+    def __str__(self) -> str:
+        return harmless(": ".join(filter(None, (self.origin, self.key, self._detail()))))
+
+    def _detail(self) -> str:
+        return self.cause
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of one line of model text. Lines count from 1 and columns from 0."""
+
+    source: str
+    line: int
+    start: int
+    end: int
+
+    @property
+    def text(self) -> str:
+        return self.source[self.start : self.end]
+
+    def to(self, other: "Span") -> "Span":
+        return Span(self.source, self.line, self.start, other.end)
+
+
+class ModelError(InputError):
+    """An error at a known place in model text."""
+
+    def __init__(self, cause: str, span: Span) -> None:
+        super().__init__(cause)
+        self.span = span
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return ModelError, (self.cause, self.span), self.__dict__
+
+    def _detail(self) -> str:
+        span = self.span
+        first = max(0, span.start - 50)
+        carets = "^" * max(1, min(span.end, first + 76) - span.start)
+        return (
+            f"line {span.line}, column {span.start + 1}: {self.cause}\n"
+            f"  {span.source[first : first + 76]}\n  {' ' * (span.start - first)}{carets}"
+        )
+
+
+@contextmanager
+def about(key: str) -> Iterator[None]:
+    """Attribute input errors in the block to a preset key, unless they have one."""
+    try:
+        yield
+    except InputError as error:
+        error.key = error.key or key
+        raise

@@ -1,0 +1,85 @@
+"""Compilation with numba, put off until a function is first used.
+
+A method's declaration and its kernel share a file, and `mctui list` and the first frame of the
+workbench need the declarations long before numba has been imported.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_lock = threading.RLock()
+
+
+class Lazy:
+    """Stands in for a numba object, in Python and in compiled code, and makes it on first use."""
+
+    def __init__(self, function: Callable[..., Any], make: Callable[[Any], Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+        self._make = make
+        self._made: Any = None
+
+    @property
+    def compiled(self) -> Any:
+        if self._made is None:
+            with _lock:
+                self._made = self._made or self._make(self._function)
+        return self._made
+
+    @property
+    def _numba_type_(self) -> Any:
+        from numba.core.registry import cpu_target
+
+        compiled = self.compiled
+        cpu_target.typing_context.refresh()
+        return cpu_target.typing_context.resolve_value_type(compiled)
+
+    def __call__(self, *args: Any) -> Any:
+        return self._function(*args)
+
+
+class _Kernel(Lazy):
+    def __call__(self, *args: Any) -> Any:
+        return self.compiled(*args)
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    import numba
+
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+
+    def make(function: Function) -> Any:
+        from mctui.jit.cache import attach_cache
+
+        return attach_cache(_jit(function, nogil=True))
+
+    return cast(Function, _Kernel(function, make))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It may not allocate or return an array.
+
+    That limit lets it skip reference counting, whose atomic operations would cost more than a
+    Metropolis step. Called from Python, it runs as plain Python.
+    """
+    make = functools.partial(_jit, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return cast(Function, Lazy(function, make))
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`numba.extending.intrinsic`, lazily."""
+
+    def make(function: Callable[..., Any]) -> Any:
+        from numba import extending
+
+        return extending.intrinsic(function)
+
+    return Lazy(function, make)

@@ -1,0 +1,194 @@
+"""The second pass over a model: each statement becomes a term of the log density."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mctui.errors import InputError, ModelError
+from mctui.model import graph
+from mctui.model.declarations import Declarations, subject, subjects
+from mctui.model.graph import INDEX, INFINITY, MINUS_INFINITY, ONE, ZERO, Node, apply, where
+from mctui.model.laws import Law
+from mctui.model.logs import log_of
+from mctui.model.model import Model, Parameter, Term, whole
+from mctui.model.parser import parse_model
+from mctui.model.syntax import Call, Expr, Index, Items, Name, Statement, names_in
+from mctui.model.table import Table
+from mctui.model.values import Value, elementwise
+from mctui.text import listing, number, shorten, suggestion
+
+_SETS = ("real", "integers")
+
+
+def build_model(
+    text: str, constants: Mapping[str, Any] | None = None, table: Table | None = None
+) -> Model:
+    """Check model text against its constants and data. Nothing is compiled yet."""
+    statements = parse_model(text)
+    if not statements:
+        raise InputError("The model is empty. Type a density, such as `exp(-x^2/2)`.")
+    _check_formula_stands_alone(statements)
+    try:
+        declared = Declarations(statements, constants or {}, table)
+        builder = _Builder(declared)
+        derived = {name.name: declared.scope.value(name) for name in declared.derived}
+        terms = [term for statement in statements for term in builder.terms(statement)]
+    except RecursionError:
+        raise InputError("The model is nested too deeply. Define names before use.") from None
+    if not declared.parameters:
+        cause = "The model has no parameter. Add one, such as `x in real` or `x ~ normal(0, 1)`."
+        raise ModelError(cause, statements[0].span)
+    parameters = list(declared.parameters.values())
+    reported = {name: value for name, value in derived.items() if _reported(value, parameters)}
+    return Model(text, declared.scope, parameters, terms, declared.constants, reported)
+
+
+def _reported(value: Value, parameters: list[Parameter]) -> bool:
+    """Derived quantities are estimated too, unless there is one for each row of data."""
+    like_a_parameter = any(value.size == p.value.size for p in parameters)
+    return not (value.node.known or value.columns) and (like_a_parameter or not value.per_row)
+
+
+def _check_formula_stands_alone(statements: tuple[Statement, ...]) -> None:
+    factors = [s for s in statements if s.kind not in ("in", "=")]
+    formulas = [s for s in factors if s.kind == "formula"]
+    if formulas and len(factors) > 1:
+        cause = "A bare formula must be the whole density. Write `density *= ...` for a factor."
+        raise ModelError(cause, formulas[-1].span)
+
+
+class _Builder:
+    def __init__(self, declared: Declarations) -> None:
+        self._declared = declared
+        self._scope = declared.scope
+        self._prior_lines: dict[tuple[str, int | None], int] = {}
+
+    def terms(self, statement: Statement) -> list[Term]:
+        match statement.kind:
+            case "=":
+                return []
+            case "in":
+                return [self._range(statement, left) for left in subjects(statement)]
+            case "~" if all(self._parameter(left) for left in subjects(statement)):
+                return [self._prior(statement)]
+            case "~":
+                return [self._likelihood(statement)]
+        wanted = {"*=": "density", "+=": "logp"}.get(statement.kind)
+        if wanted and not (isinstance(statement.left, Name) and statement.left.name == wanted):
+            cause = "Write `density *= ...` for a factor, or `logp += ...` for a log term."
+            raise ModelError(cause, statement.left.span)
+        value = self._scope.value(statement.right)
+        if statement.kind != "+=":
+            value = replace(value, node=log_of(value.node))
+        return [Term(statement.span, value)]
+
+    def _parameter(self, left: Expr) -> Parameter | None:
+        name = subject(left)
+        return self._declared.parameters.get(name.name) if name else None
+
+    def _range(self, statement: Statement, left: Expr) -> Term:
+        parameter, right = self._parameter(left), statement.right
+        assert parameter is not None
+        name = right.function if isinstance(right, Call) else right
+        ends = right.items if isinstance(right, Items) else getattr(right, "args", ())
+        named = isinstance(name, Name) and name.name in _SETS
+        if not (named or isinstance(right, Items)) or len(ends) not in (0, 2):
+            forms = "Write `real`, `(low, high)`, `integers` or `integers(low, high)`."
+            hint = "" if named else suggestion(name.span.text, _SETS)
+            raise ModelError(f"This is not a range.{hint or ' ' + forms}", right.span)
+        parameter.discrete |= isinstance(name, Name) and name.name == "integers"
+        low, high = [self._scope.value(end) for end in ends] or map(Value, (MINUS_INFINITY, INFINITY))
+        self._check_fits(parameter, elementwise(right.span, Node.__sub__, high, low).size, right)
+        roomy = apply("<=" if parameter.discrete else "<", low.node, high.node)
+        if roomy.known and not np.all(roomy.value):
+            raise ModelError("The range is empty: its lower end must come first.", right.span)
+        inside = parameter.restrict(low.node, high.node)
+        if parameter.discrete:
+            inside = apply("and", inside, whole(parameter.value.node))
+        return Term(statement.span, inside=replace(parameter.value, node=inside))
+
+    def _check_fits(self, parameter: Parameter, size: int | None, right: Expr) -> None:
+        if size is not None and parameter.value.size is None:
+            name = parameter.name
+            others = [other for other in self._scope.names() if other != name]
+            hint = suggestion(name, others, f"If it is a vector, write `{name}[{size}]`.")
+            raise ModelError(
+                f"`{name}` is not data, so it is one parameter, but this has {size:,} values.{hint}",
+                right.span,
+            )
+        elementwise(right.span, lambda *_: ONE, parameter.value, Value(ONE, size))
+
+    def _prior(self, statement: Statement) -> Term:
+        law, lefts = self._scope.law(statement.right), subjects(statement)
+        together = isinstance(statement.left, Items)
+        inside = []
+        for place, left in enumerate(lefts):
+            ends = [law.low, law.high, law.centre]
+            ends = [Value(end).at(place) for end in ends] if together else ends
+            inside.append(self._give_prior(left, law, ends, alone=not together))
+        parameter = self._parameter(lefts[0])
+        assert parameter is not None
+        entire = not together and parameter.name not in self._declared.by_element
+        outcome = parameter.value if entire else self._scope.value(statement.left)
+        if entire:
+            self._check_fits(parameter, law.size, statement.right)
+        elif not together and outcome.size is None and law.size is not None:
+            raise ModelError("One element cannot have a vector of priors.", statement.right.span)
+        return Term(statement.span, law.log_density(outcome), Value(graph.combine("and", inside)))
+
+    def _give_prior(self, left: Expr, law: Law, ends: list[Node], alone: bool) -> Node:
+        """Record what a prior says about a parameter, and return the condition of its support."""
+        parameter = self._parameter(left)
+        assert parameter is not None
+        low, high, centre = ends
+        size, place = parameter.value.size, None
+        if isinstance(left, Index) and (parameter.name in self._declared.by_element or not alone):
+            chosen = self._scope.value(left)
+            if chosen.node.args:
+                raise ModelError("Give all elements one prior, or each its own.", left.span)
+            place = chosen.node.value - parameter.offset
+            this = apply("==", INDEX, place)
+            low, high = where(this, low, MINUS_INFINITY), where(this, high, INFINITY)
+            centre = where(this, centre, parameter.centre or ZERO)
+        for (name, other), line in self._prior_lines.items():
+            if name == parameter.name and (other == place or None in (other, place)):
+                cause = f"`{shorten(left.span.text)}` already has a prior, on line {line}."
+                raise ModelError(f"{cause} Write `logp += ...` for a further term.", left.span)
+        self._prior_lines[parameter.name, place] = left.span.line
+        if alone and place is None:
+            self._check_fits(parameter, law.size, left)
+            parameter.prior = law
+        parameter.centre = centre
+        parameter.discrete |= law.discrete
+        inside = parameter.restrict(low, high)
+        inside = apply("and", inside, whole(parameter.value.node) if law.discrete else ONE)
+        return graph.everywhere(inside, size)
+
+    def _likelihood(self, statement: Statement) -> Term:
+        outcome, law = self._scope.value(statement.left), self._scope.law(statement.right)
+        if not outcome.node.known:
+            raise ModelError(
+                "Left of `~` stands a parameter, or data alone. A function of a parameter would "
+                "need a Jacobian: give it a name and a prior, and derive the parameter from it.",
+                statement.left.span,
+            )
+        inside = law.supports(outcome)
+        possible = np.isfinite(outcome.numbers)
+        if inside.node.known:
+            possible = possible & (inside.numbers != 0)
+            inside = Value(ONE)
+        if not possible.all():
+            raise self._impossible(statement.left, outcome, int(np.argmin(possible)), law)
+        return Term(statement.span, law.log_density(outcome), inside)
+
+    def _impossible(self, left: Expr, outcome: Value, row: int, law: Law) -> ModelError:
+        table, place = self._scope.table, ""
+        if columns := [f"`{n.name}`" for n in names_in(left) if n.name in table.columns]:
+            place = f" in {table.place(row)}, column {listing(columns)}"
+        elif outcome.size:
+            place = f" in row {row + 1}"
+        value = number(outcome.numbers[row if outcome.size else 0], 6).replace("–", "undefined")
+        cause = f"`{shorten(left.span.text)}` is {value}{place}, which `{law.name}` cannot produce."
+        return ModelError(cause, left.span)

@@ -1,0 +1,43 @@
+"""Compiles generated source with numba."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.model.codegen import Store, generate
+from mctui.model.graph import ONE, Node
+from mctui.model.runtime import NAMESPACE, Program, call_each
+
+
+@functools.cache  # for good: a Program holds only the address, and LLVM never frees the code
+def _machine_code(source: str) -> Any:
+    import numba
+
+    namespace: dict[str, Any] = dict(NAMESPACE)
+    exec(source, namespace)  # source from `generate`, never text of the user's
+    pointer = numba.types.CPointer(numba.float64)
+    signature = numba.float64(pointer, pointer, pointer)
+    return numba.cfunc(signature, error_model="numpy")(namespace["f"])
+
+
+class Function:
+    """A function of a point that returns one number and writes `width` more."""
+
+    def __init__(self, value: Node, stores: Sequence[Store] = (), require: Node = ONE) -> None:
+        self.source = generate(value, stores, require)
+        self.width = max((store.offset + (store.size or 1) for store in stores), default=0)
+
+    @functools.cached_property
+    def program(self) -> Program:
+        return Program(_machine_code(self.source.text).address, self.source.data)
+
+    def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The values at each row of `points`, and what was written for each."""
+        values, written = np.empty(len(points)), np.zeros((len(points), self.width))
+        call_each(self.program, np.require(points, float, ["C", "W"]), values, written)
+        return values, written
+
+    def at(self, point: np.ndarray) -> float:
+        return float(self(point[None])[0][0])

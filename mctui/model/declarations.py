@@ -1,0 +1,146 @@
+"""The first pass over a model: which names are parameters, constants and derived quantities."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+from mctui.errors import ModelError
+from mctui.model import graph
+from mctui.model.graph import INDEX
+from mctui.model.model import Parameter
+from mctui.model.scope import BUILT_IN, Scope
+from mctui.model.syntax import (
+    Chain,
+    Expr,
+    Index,
+    Items,
+    Name,
+    Statement,
+    names_in,
+    plain_number,
+    walk,
+)
+from mctui.model.table import Table, levels
+from mctui.model.values import Value
+
+MAX_DIMENSION = 10_000
+
+
+def subject(left: Expr) -> Name | None:
+    """The `z` of `z` or `z[8]`."""
+    name = left.vector if isinstance(left, Index) else left
+    return name if isinstance(name, Name) else None
+
+
+def subjects(statement: Statement) -> tuple[Expr, ...]:
+    """What stands left of `~` or `in`; `[x, y] ~ multi_normal(...)` has two."""
+    return statement.left.items if isinstance(statement.left, Items) else (statement.left,)
+
+
+def is_constant(expr: Expr) -> bool:
+    if isinstance(expr, Items):
+        return all(is_constant(item) for item in expr.items)
+    return plain_number(expr) is not None
+
+
+class Declarations:
+    def __init__(
+        self, statements: tuple[Statement, ...], constants: Mapping[str, Any], table: Table | None
+    ) -> None:
+        self.scope = Scope(table)
+        self.parameters: dict[str, Parameter] = {}
+        self.constants: dict[str, float] = {}
+        self.derived: list[Name] = []
+        self.by_element: set[str] = set()  # vectors whose `~` lines each name one element
+        self._given = constants
+        self._dimension = 0
+        for statement in statements:
+            if statement.kind == "=":
+                self._define(statement)
+        for name, numbers in constants.items():
+            self._constant(name, numbers)
+        for name, mentions in self._mentions(statements).items():
+            self._declare(name, mentions)
+        for statement in statements:
+            if statement.kind == "formula":
+                self._declare_free_names(statement.right)
+
+    def _constant(self, name: str, numbers: Any) -> None:
+        self.scope.define(name, value := Value.of(numbers))
+        if value.size is None:
+            self.constants[name] = float(numbers)
+
+    def _define(self, statement: Statement) -> None:
+        left, right = statement.left, statement.right
+        if not isinstance(left, Name):
+            cause = "Only a name can stand left of `=`. For a density, write its formula alone."
+            raise ModelError(cause, left.span)
+        name = left.name
+        if name in ("density", "logp"):
+            operator = "*=" if name == "density" else "+="
+            raise ModelError(f"Write `{name} {operator} ...`.", left.span)
+        if name in self.scope or (name in self._given and not is_constant(right)):
+            what = "a column" if name in self.scope.table.columns else "defined"
+            raise ModelError(f"`{name}` is already {what}. Choose another name.", left.span)
+        if (written := plain_number(right)) is not None:
+            self._constant(name, written)
+        else:
+            self.scope.define(name, functools.partial(self.scope.value, right))
+            self.derived.append(left)
+
+    def _mentions(self, statements: tuple[Statement, ...]) -> dict[str, list[tuple[str, Expr]]]:
+        """The `in` and `~` lines about each parameter, as (kind, left side)."""
+        mentions: dict[str, list[tuple[str, Expr]]] = {}
+        for statement in (s for s in statements if s.kind in ("in", "~")):
+            for left in subjects(statement):
+                name = subject(left)
+                if name is not None and name.name not in self.scope:
+                    mentions.setdefault(name.name, []).append((statement.kind, left))
+                elif statement.kind == "in" and name is not None:
+                    cause = f"`{name.name}` already has a value, so it cannot be a parameter."
+                    raise ModelError(cause, left.span)
+                elif statement.kind == "in":
+                    raise ModelError("A parameter's name goes left of `in`.", left.span)
+        return mentions
+
+    def _declare(self, name: str, mentions: list[tuple[str, Expr]]) -> None:
+        sized = [(kind, left) for kind, left in mentions if isinstance(left, Index)]
+        shapes = [(kind, left, self._shape(left.index)) for kind, left in sized]
+        if not shapes:
+            self._add(name, mentions[0][1], None, None)
+            return
+        ranged = [entry for entry in shapes if entry[0] == "in"]
+        _, left, shape = max(ranged or shapes, key=lambda entry: entry[2][0])
+        for _, other, other_shape in ranged:
+            if other_shape != shape:
+                raise ModelError(f"`{name}` is declared with two different lengths.", other.span)
+        if any(other_shape != shape for _, _, other_shape in shapes):
+            self.by_element.add(name)
+        self._add(name, left, *shape)
+
+    def _shape(self, index: Expr) -> tuple[int, tuple[str, ...] | None]:
+        if (cells := self.scope.column(index)) is not None:
+            labels, _ = levels(cells)
+            return len(labels), labels
+        node = self.scope.value(index).node
+        if not node.known or not float(node.value).is_integer() or node.value < 1:
+            raise ModelError("A length is a whole number from 1 up, or a column.", index.span)
+        return int(node.value), None
+
+    def _add(self, name: str, left: Expr, size: int | None, labels: tuple[str, ...] | None) -> None:
+        offset = self._dimension
+        self._dimension += size or 1
+        if self._dimension > MAX_DIMENSION:
+            raise ModelError(f"A model has at most {MAX_DIMENSION:,} parameters.", left.span)
+        value = Value(graph.point(offset, None if size is None else INDEX), size, labels)
+        self.scope.define(name, value)
+        self.parameters[name] = Parameter(name, offset, value)
+
+    def _declare_free_names(self, formula: Expr) -> None:
+        """In a bare formula every unknown name is a parameter, save the `e` of `e^x`."""
+        powers = (part for part in walk(formula) if isinstance(part, Chain))
+        bases = {part.operands[0] for part in powers if part.operators == ("^",)}
+        for name in names_in(formula):
+            built_in = name.name in BUILT_IN and (name.name != "e" or name in bases)
+            if name.name not in self.scope and not built_in:
+                self._add(name.name, name, None, None)

@@ -1,0 +1,147 @@
+"""Random draws from the distributions of the table, for use inside kernels."""
+
+import math
+
+import numpy as np
+
+from mctui.jit import helper
+from mctui.model.distributions import DISTRIBUTIONS
+
+FAMILIES = (*DISTRIBUTIONS, "multi_normal")
+(
+    NORMAL, HALF_NORMAL, LOGNORMAL, STUDENT_T, CAUCHY, HALF_CAUCHY, LAPLACE, LOGISTIC, UNIFORM,
+    EXPONENTIAL, GAMMA, INV_GAMMA, CHI_SQUARE, BETA, WEIBULL, PARETO, BERNOULLI, BERNOULLI_LOGIT,
+    BINOMIAL, POISSON, GEOMETRIC, NEG_BINOMIAL, MULTI_NORMAL,
+) = range(len(FAMILIES))  # fmt: skip
+
+_LARGEST_COUNT = 1e15
+
+
+@helper
+def draw(family: int, a: float, b: float, c: float, rng: np.random.Generator) -> float:
+    """One draw, given the arguments in the table's order. Invalid arguments give NaN or a point
+    whose log density is NaN, and never a hang."""
+    if not math.isfinite(a + b + c):
+        return math.nan
+    if family == NORMAL:
+        return a + b * rng.standard_normal()
+    if family == HALF_NORMAL:
+        return a * abs(rng.standard_normal())
+    if family == LOGNORMAL:
+        return math.exp(a + b * rng.standard_normal())
+    if family == STUDENT_T:
+        return b + c * rng.standard_normal() * math.sqrt(0.5 * a / _gamma(0.5 * a, rng))
+    if family == CAUCHY:
+        return a + b * math.tan(math.pi * (rng.random() - 0.5))
+    if family == HALF_CAUCHY:
+        return a * math.tan(0.5 * math.pi * rng.random())
+    if family == LAPLACE:
+        return a + math.copysign(1.0, rng.random() - 0.5) * b * rng.standard_exponential()
+    if family == LOGISTIC:
+        u = rng.random()
+        return a + b * math.log(u / (1.0 - u))
+    if family == UNIFORM:
+        return a + (b - a) * rng.random()
+    if family == EXPONENTIAL:
+        return rng.standard_exponential() / a
+    if family == GAMMA:
+        return _gamma(a, rng) / b
+    if family == INV_GAMMA:
+        return b / _gamma(a, rng)
+    if family == CHI_SQUARE:
+        return 2.0 * _gamma(0.5 * a, rng)
+    if family == BETA:
+        return _beta(a, b, rng)
+    if family == WEIBULL:
+        return b * rng.standard_exponential() ** (1.0 / a)
+    if family == PARETO:
+        return a * math.exp(rng.standard_exponential() / b)
+    if family == BERNOULLI:
+        return 1.0 if rng.random() < a else 0.0
+    if family == BERNOULLI_LOGIT:
+        return 1.0 if rng.random() * (1.0 + math.exp(-a)) < 1.0 else 0.0
+    if family == BINOMIAL:
+        return _binomial(a, b, rng)
+    if family == GEOMETRIC:
+        return 1.0 + np.floor(rng.standard_exponential() / -math.log1p(-a))
+    return _poisson(a if family == POISSON else _gamma(a, rng) * (1.0 - b) / b, rng)
+
+
+@helper
+def _gamma(shape: float, rng: np.random.Generator) -> float:
+    """Marsaglia and Tsang's method, which compiles in a fraction of the time of numba's."""
+    if not shape > 0.0:
+        return math.nan
+    boost = 1.0 if shape >= 1.0 else math.exp(-rng.standard_exponential() / shape)
+    d = (shape if shape >= 1.0 else shape + 1.0) - 1.0 / 3.0
+    while True:
+        z = rng.standard_normal()
+        root = 1.0 + z / math.sqrt(9.0 * d)
+        cube = root * root * root
+        if root > 0.0 and math.log(rng.random()) < 0.5 * z * z + d * (1.0 - cube + math.log(cube)):
+            return boost * d * cube
+
+
+@helper
+def _beta(a: float, b: float, rng: np.random.Generator) -> float:
+    first = _gamma(a, rng)
+    return first / (first + _gamma(b, rng))
+
+
+@helper
+def _binomial(trials: float, p: float, rng: np.random.Generator) -> float:
+    """Counts the uniforms under p, halving their number through the middle one, which is beta."""
+    if not 0.0 <= trials < _LARGEST_COUNT:
+        return math.nan
+    successes = 0.0
+    while trials > 16.0:
+        rank = np.floor(0.5 * (trials + 1.0))
+        middle = _beta(rank, trials + 1.0 - rank, rng)
+        if middle < p:
+            successes, trials, p = successes + rank, trials - rank, (p - middle) / (1.0 - middle)
+        else:
+            trials, p = rank - 1.0, p / middle
+    for _ in range(int(trials)):
+        successes += rng.random() < p
+    return successes
+
+
+@helper
+def _poisson(rate: float, rng: np.random.Generator) -> float:
+    """Counts unit-rate arrivals before time `rate`, skipping ahead by gamma waiting times."""
+    if not 0.0 <= rate < _LARGEST_COUNT:
+        return math.nan
+    arrivals = 0.0
+    while rate > 16.0:
+        skipped = np.floor(0.875 * rate)
+        wait = _gamma(skipped, rng)
+        if wait > rate:
+            return arrivals + _binomial(skipped - 1.0, rate / wait, rng)
+        arrivals, rate = arrivals + skipped, rate - wait
+    rate -= rng.standard_exponential()
+    while rate > 0.0:
+        arrivals, rate = arrivals + 1.0, rate - rng.standard_exponential()
+    return arrivals
+
+
+@helper
+def draw_into(
+    point: np.ndarray, blocks: np.ndarray, arguments: np.ndarray, rng: np.random.Generator
+) -> None:
+    """Fill parts of a point. A row of `blocks` is (family, offset, length, start): the block's
+    arguments follow one another in `arguments` from `start`, each with `length` elements."""
+    for block in range(len(blocks)):
+        family, offset = blocks[block, 0], blocks[block, 1]
+        length, start = blocks[block, 2], blocks[block, 3]
+        for i in range(length):
+            if family == MULTI_NORMAL:
+                point[offset + i] = rng.standard_normal()
+            else:
+                a, b = arguments[start + i], arguments[start + length + i]
+                point[offset + i] = draw(family, a, b, arguments[start + 2 * length + i], rng)
+        if family == MULTI_NORMAL:  # mean + L z, from the last row up so that z is not lost
+            for i in range(length - 1, -1, -1):
+                value = arguments[start + i]
+                for j in range(i + 1):
+                    value += arguments[start + (i + 1) * length + j] * point[offset + j]
+                point[offset + i] = value

@@ -1,0 +1,138 @@
+"""A checked model, with its constants and data bound."""
+
+import functools
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mctui.errors import Span
+from mctui.model import graph
+from mctui.model.compiler import Function
+from mctui.model.graph import INFINITY, MINUS_INFINITY, ONE, ZERO, Node, apply
+from mctui.model.laws import Law, between
+from mctui.model.scope import Scope
+from mctui.model.values import Value
+from mctui.text import listing, number
+
+
+@dataclass
+class Parameter:
+    name: str
+    offset: int
+    value: Value
+    lows: list[Node] = field(default_factory=list)
+    highs: list[Node] = field(default_factory=list)
+    discrete: bool = False
+    centre: Node | None = None
+    prior: Law | None = None  # when one `~` line covers all of it
+
+    @property
+    def length(self) -> int:
+        return self.value.size or 1
+
+    @property
+    def where(self) -> slice:
+        return slice(self.offset, self.offset + self.length)
+
+    def bounds(self, before: int) -> tuple[Node, Node]:
+        """Its range, from the bounds that read only parameters at offsets under `before`."""
+        lows, highs = (
+            [node for node in nodes if all(read < before for read in graph.offsets_read(node))]
+            for nodes in (self.lows, self.highs)
+        )
+        high = -graph.combine("max", [-node for node in highs], MINUS_INFINITY)
+        return graph.combine("max", lows, MINUS_INFINITY), high
+
+    def restrict(self, low: Node, high: Node) -> Node:
+        """Narrow the range, and return the condition for being in it."""
+        self.lows += [low] if low is not MINUS_INFINITY else []
+        self.highs += [high] if high is not INFINITY else []
+        return between(self.value.node, low, high, closed=self.discrete)
+
+
+@dataclass(frozen=True)
+class Term:
+    """What one line adds to the log density, and the condition for the density not to be zero."""
+
+    span: Span
+    log_density: Value = field(default_factory=lambda: Value(ZERO))
+    inside: Value = field(default_factory=lambda: Value(ONE))
+
+
+@dataclass(eq=False)
+class Model:
+    text: str
+    scope: Scope
+    parameters: list[Parameter]
+    terms: list[Term]
+    constants: dict[str, float]  # the scalar ones, which are live knobs
+    derived: dict[str, Value]  # the derived quantities worth reporting
+
+    @functools.cached_property
+    def names(self) -> list[str]:
+        return [name for p in self.parameters for name in p.value.element_names(p.name)]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.names)
+
+    @functools.cached_property
+    def discrete(self) -> np.ndarray:
+        return np.concatenate([np.full(p.length, p.discrete) for p in self.parameters])
+
+    @functools.cached_property
+    def box(self) -> np.ndarray:
+        """Each coordinate's (low, high), from the bounds that no parameter moves."""
+        ends = [
+            np.column_stack([Value(end, p.value.size).numbers for end in p.bounds(before=0)])
+            for p in self.parameters
+        ]
+        return np.concatenate(ends)
+
+    @functools.cached_property
+    def log_density_node(self) -> Node:
+        parts = [term.log_density for term in self.terms]
+        return graph.combine("+", [graph.total(part.node, part.size) for part in parts])
+
+    @functools.cached_property
+    def support_node(self) -> Node:
+        parts = [term.inside for term in self.terms]
+        return graph.combine("and", [graph.everywhere(p.node, p.size) for p in parts], ONE)
+
+    @functools.cached_property
+    def log_density(self) -> Function:
+        return Function(self.log_density_node, require=self.support_node)
+
+    def describe(self, point: np.ndarray) -> str:
+        return listing(f"{n} = {number(x)}" for n, x in zip(self.names, point, strict=True))
+
+    def fault(self, point: np.ndarray) -> tuple[Span, str] | None:
+        """The first line that leaves a point without a finite log density, and what it does."""
+        for term in self.terms:
+            if not np.all(graph.evaluate(term.inside.node, point, term.inside.size)):
+                return term.span, "makes the density zero"
+        for term in self.terms:
+            values = graph.evaluate(term.log_density.node, point, term.log_density.size or 1)
+            if not np.isfinite(values).all():
+                row = int(np.argmin(np.isfinite(values)))
+                kind = "infinite" if values[row] > 0 else "zero"
+                kind = "negative or undefined (NaN)" if np.isnan(values[row]) else kind
+                place = f" in row {row + 1}" if term.log_density.size else ""
+                return term.span, f"makes the density {kind}{place}"
+        return None
+
+
+def landmarks(*roots: Node, most: int = 40) -> np.ndarray:
+    """The numbers written in some expressions, of either sign, and the points between them.
+
+    A narrow peak or a narrow support is nearly always at one of them, however far out it lies.
+    """
+    written = [n.value for n in graph.ordered(roots) if n.known and np.size(n.value) <= most]
+    found = np.unique(np.abs(np.concatenate([np.zeros(1), *map(np.ravel, written)])))
+    found = found[found < 1e30][-most:]
+    found = np.concatenate([found, (found[1:] + found[:-1]) / 2])
+    return np.unique(np.concatenate([-found, found]) + 0.0)
+
+
+def whole(node: Node) -> Node:
+    return apply("==", node, apply("floor", node))

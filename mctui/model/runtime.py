@@ -1,0 +1,89 @@
+"""What generated source may call, and how a kernel calls generated code."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mctui.jit import helper, intrinsic, kernel
+
+
+class Program(NamedTuple):
+    """A compiled function with its data. Kernels call it by address, so that each kernel is
+    compiled once for all models."""
+
+    address: int
+    data: np.ndarray
+
+
+@intrinsic
+def select(context: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no` without a branch: it compiles faster and can be vectorised."""
+    from numba.types import boolean, float64
+
+    return float64(boolean, float64, float64), lambda _, builder, __, args: builder.select(*args)
+
+
+@intrinsic
+def accumulate(context: Any, so_far: Any, term: Any) -> Any:
+    """An addition that may be reordered, which lets a sum be vectorised. Unlike `fastmath`, it
+    keeps the meaning of infinity and NaN."""
+    from numba.types import float64
+
+    def build(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.fadd(*args, flags=("reassoc",))
+
+    return float64(float64, float64), build
+
+
+@intrinsic
+def _call(context: Any, address: Any, point: Any, data: Any, out: Any) -> Any:
+    from llvmlite import ir
+    from numba.types import float64
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointers = [
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in zip(signature.args[1:], args[1:], strict=True)
+        ]
+        kind = ir.FunctionType(ir.DoubleType(), [pointer.type for pointer in pointers])
+        return builder.call(builder.inttoptr(args[0], kind.as_pointer()), pointers)
+
+    if all(array.layout == "C" and array.dtype == float64 for array in (point, data, out)):
+        return float64(address, point, data, out), build
+    return None
+
+
+@helper
+def call(program: Program, point: np.ndarray, out: np.ndarray) -> float:
+    return _call(program.address, point, program.data, out)
+
+
+@kernel
+def call_each(program: Program, points: np.ndarray, values: np.ndarray, outs: np.ndarray) -> None:
+    for row in range(len(points)):
+        values[row] = call(program, points[row], outs[row])
+
+
+@kernel
+def log_normal_cdf(x: float) -> float:
+    if x > 5.0:
+        return math.log1p(-0.5 * math.erfc(x / math.sqrt(2.0)))
+    if x > -30.0:
+        return math.log(0.5 * math.erfc(-x / math.sqrt(2.0)))
+    r = 1.0 / (x * x)  # the asymptotic series of Mills' ratio
+    series = 1.0 - r * (1.0 - 3.0 * r * (1.0 - 5.0 * r * (1.0 - 7.0 * r)))
+    return -0.5 * x * x - math.log(-x * math.sqrt(2.0 * math.pi)) + math.log(series)
+
+
+NAMESPACE = {
+    "__builtins__": {"abs": abs, "float": float, "int": int, "range": range},
+    "__name__": __name__,
+    "math": math,
+    "inf": math.inf,
+    "nan": math.nan,
+    "floor": np.floor,
+    "select": select,
+    "accumulate": accumulate,
+    "log_normal_cdf": log_normal_cdf,
+}

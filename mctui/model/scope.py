@@ -1,0 +1,228 @@
+"""Turns expressions into graph values, given what their names mean."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from mctui.errors import InputError, ModelError, Span
+from mctui.model import graph
+from mctui.model.distributions import DISTRIBUTIONS
+from mctui.model.functions import BINARY, ELEMENTWISE, REDUCING, SUMMARIES, UNARY
+from mctui.model.graph import NAN, Node, apply, where
+from mctui.model.laws import LAW_NAMES, Law, MultiNormal, ScalarLaw, law_arguments
+from mctui.model.parser import COMPARISONS, parse_expression
+from mctui.model.syntax import Call, Chain, Expr, Index, Items, Name, Number, Unary
+from mctui.model.table import Table, levels
+from mctui.model.values import Value, elementwise, stack
+from mctui.text import listing, shorten, suggestion
+
+BUILT_IN = {"pi": math.pi, "inf": math.inf, "e": math.e}
+_DENSITIES = ("pdf", "lpdf", "pmf", "lpmf")
+_FUNCTIONS = (
+    *ELEMENTWISE,
+    *REDUCING,
+    *SUMMARIES,
+    *(f"{law}_{kind}" for law in LAW_NAMES for kind in _DENSITIES[:2]),
+)
+
+
+class Scope:
+    """Names and their values. A name may be defined before its value can be worked out, so the
+    lines of a model can come in any order."""
+
+    def __init__(self, table: Table | None = None) -> None:
+        self.table = table or Table()
+        self._values: dict[str, Value] = {}
+        self._pending: dict[str, Callable[[], Value]] = {}
+        self._resolving: set[str] = set()
+
+    def define(self, name: str, value: Value | Callable[[], Value]) -> None:
+        if isinstance(value, Value):
+            self._values[name] = value
+        else:
+            self._pending[name] = value
+
+    def extended(self, values: dict[str, Value]) -> "Scope":
+        """A copy with more names, once every name of this one has been worked out."""
+        scope = Scope(self.table)
+        scope._values = {**self._values, **values}
+        return scope
+
+    def names(self) -> Iterable[str]:
+        return (*self._values, *self._pending, *self.table.columns)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._values or name in self._pending or name in self.table.columns
+
+    def parse(self, text: str) -> Value:
+        return self.value(parse_expression(text))
+
+    def value(self, expr: Expr) -> Value:
+        match expr:
+            case Number():
+                return Value(graph.number(expr.value))
+            case Name():
+                return self._look_up(expr)
+            case Unary():
+                return elementwise(expr.span, UNARY[expr.operator], self.value(expr.operand))
+            case Chain():
+                return self._chain(expr)
+            case Call():
+                return self._call(expr)
+            case Index():
+                return self._index(expr)
+            case Items():
+                return self._items(expr)
+
+    def law(self, expr: Expr, name: str | None = None, skip: int = 0) -> Law:
+        """The distribution that a call such as `normal(0, 1)` stands for."""
+        if not isinstance(expr, Call):
+            raise ModelError("A distribution is needed here, such as `normal(0, 1)`.", expr.span)
+        name = name or expr.function.name
+        if name not in LAW_NAMES:
+            hint = suggestion(name, LAW_NAMES, f"There are {listing(LAW_NAMES, most=99)}.")
+            raise ModelError(f"`{shorten(name)}` is not a distribution.{hint}", expr.function.span)
+        arguments = law_arguments(name, expr, skip)
+        values = {argument: self.value(given) for argument, given in arguments.items()}
+        if name not in DISTRIBUTIONS:
+            return MultiNormal(expr.span, values["mean"], values["cov"])
+        return ScalarLaw(expr.span, DISTRIBUTIONS[name], values, _expand)
+
+    def column(self, expr: Expr) -> np.ndarray | None:
+        """The cells of an expression that is a vector of data, words included."""
+        if isinstance(expr, Name) and expr.name in self.table.columns:
+            return self.table.columns[expr.name]
+        value = self.value(expr)
+        return value.numbers if value.size is not None and value.node.known else None
+
+    def _look_up(self, expr: Name) -> Value:
+        name = expr.name
+        if name in self._resolving:
+            raise ModelError(f"`{name}` is defined in terms of itself.", expr.span)
+        if name in self._values:
+            return self._values[name]
+        if name in self._pending:
+            self._resolving.add(name)
+            self._values[name] = self._pending[name]()
+            self._resolving.remove(name)
+        elif name in self.table.columns:
+            try:
+                self._values[name] = Value.of(self.table.numbers(name))
+            except InputError as error:
+                raise ModelError(error.cause, expr.span) from None
+        elif name in BUILT_IN:
+            return Value(graph.number(BUILT_IN[name]))
+        elif name in _FUNCTIONS:
+            raise ModelError(f"`{name}` is a function. Write `{name}(...)`.", expr.span)
+        else:
+            name = shorten(name)
+            declare = f"Declare it with `{name} in real` or `{name} = 1`."
+            hint = suggestion(name, (*self.names(), *BUILT_IN), declare)
+            raise ModelError(f"`{name}` is not defined.{hint}", expr.span)
+        return self._values[name]
+
+    def _chain(self, expr: Chain) -> Value:
+        operators = expr.operators
+
+        def build(*nodes: Node) -> Node:
+            if operators[0] in COMPARISONS:
+                pairs = zip(operators, pairwise(nodes), strict=True)
+                return graph.combine("and", [BINARY[op](a, b) for op, (a, b) in pairs])
+            result = nodes[0]
+            for operator, node in zip(operators, nodes[1:], strict=True):
+                result = BINARY[operator](result, node)
+            return result
+
+        operands = [self.value(operand) for operand in expr.operands]
+        result = elementwise(expr.span, build, *operands)
+        overflowed = operators == ("^",) and result.node.op == "number"
+        if overflowed and math.isinf(result.node.value):
+            raise ModelError("This number is too large. Write `inf` for infinity.", expr.span)
+        return result
+
+    def _call(self, expr: Call) -> Value:
+        name = expr.function.name
+        law, _, kind = name.rpartition("_")
+        if law in LAW_NAMES and kind in _DENSITIES:
+            if not expr.args:
+                raise ModelError(f"`{name}` takes the outcome first.", expr.span)
+            log_density = self.law(expr, law, skip=1).anywhere(self.value(expr.args[0]))
+            if kind.startswith("l"):
+                return log_density
+            return replace(log_density, node=apply("exp", log_density.node))
+        if name not in _FUNCTIONS:
+            raise ModelError(self._not_a_function(name), expr.function.span)
+        if expr.keywords:
+            raise ModelError(f"`{name}` takes no named arguments.", expr.keywords[0][0].span)
+        args = [self.value(arg) for arg in expr.args]
+        if name in REDUCING and len(args) > 1:
+            return elementwise(expr.span, REDUCING[name][1], *args)
+        wanted = ELEMENTWISE[name][0] if name in ELEMENTWISE else 1
+        if len(args) != wanted:
+            plural = "s" if wanted > 1 else ""
+            raise ModelError(f"`{name}` takes {wanted} argument{plural}, not {len(args)}.", expr.span)
+        if name in ELEMENTWISE:
+            return elementwise(expr.span, ELEMENTWISE[name][1], *args)
+        reduce = SUMMARIES[name] if name in SUMMARIES else REDUCING[name][0]
+        return Value(reduce(args[0].node, args[0].size or 1))
+
+    def _not_a_function(self, name: str) -> str:
+        if name in LAW_NAMES:
+            also = " The log of the gamma function is `lgamma`." if name == "gamma" else ""
+            return (
+                f"`{name}` is a distribution. Write `x ~ {name}(...)`, or `{name}_pdf(x, ...)` "
+                f"for its density.{also}"
+            )
+        if name in self or name in BUILT_IN:
+            return f"`{name}` is not a function. Did you mean `{name}*(...)`?"
+        return f"`{shorten(name)}` is not a function.{suggestion(name, _FUNCTIONS)}"
+
+    def _items(self, expr: Items) -> Value:
+        items = [self.value(item) for item in expr.items]
+        if len({item.size for item in items}) > 1 or any(item.columns for item in items):
+            raise ModelError("A list holds numbers, or rows of equal length.", expr.span)
+        columns = items[0].size
+        nodes = [item.at(column) for item in items for column in range(columns or 1)]
+        node = stack(nodes)
+        return Value(node, len(nodes), columns=columns, per_row=node.known)
+
+    def _index(self, expr: Index) -> Value:
+        vector, index = self.value(expr.vector), expr.index
+        if vector.size is None or vector.columns:
+            raise ModelError(f"`{shorten(expr.vector.span.text)}` is not a vector.", expr.span)
+        if isinstance(index, Name) and index.name not in self and index.name in (vector.labels or ()):
+            return Value(vector.at((vector.labels or ()).index(index.name)))
+        if (cells := self.column(index)) is not None:
+            positions = graph.data(_positions(vector, cells, index.span))
+            return Value(graph.element(vector.node, positions), len(cells), per_row=True)
+        chosen = self.value(index)
+        if chosen.node.known:
+            position = _positions(vector, chosen.numbers, index.span, by_place=True)[0]
+            return Value(vector.at(position))
+        place = apply("floor", chosen.node)
+        inside = apply("and", apply("<=", 1.0, place), apply("<=", place, vector.size))
+        found = graph.element(vector.node, where(inside, place - 1, 0.0))
+        return replace(chosen, node=where(inside, found, NAN))
+
+
+def _positions(vector: Value, cells: np.ndarray, span: Span, by_place: bool = False) -> np.ndarray:
+    """Where each cell points in a vector: to the level of that name, or else to that place."""
+    wanted, codes = levels(cells)
+    places = [str(place) for place in range(1, (vector.size or 0) + 1)]
+    labels = vector.labels or places
+    if by_place and wanted[0] not in labels:
+        labels = places
+    position = {label: place for place, label in enumerate(labels)}
+    for label in wanted:
+        if label not in position:
+            has = f"levels are {listing(labels)}" if vector.labels else f"values run from 1 to {len(labels)}"
+            raise ModelError(f"There is no element `{shorten(label)}`: the index's {has}.", span)
+    return np.array([position[label] for label in wanted])[codes]
+
+
+def _expand(formula: str, nodes: dict[str, Node]) -> Node:
+    """A formula from the table of distributions, with nodes for its names."""
+    return Scope().extended({name: Value(node) for name, node in nodes.items()}).parse(formula).node

@@ -1,0 +1,101 @@
+"""The syntax tree of the model language."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from mctui.errors import Span
+
+
+@dataclass(frozen=True)
+class Number:
+    span: Span
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    span: Span
+    name: str
+
+
+@dataclass(frozen=True)
+class Call:
+    span: Span
+    function: Name
+    args: tuple["Expr", ...]
+    keywords: tuple[tuple[Name, "Expr"], ...] = ()
+
+
+@dataclass(frozen=True)
+class Index:
+    span: Span
+    vector: "Expr"
+    index: "Expr"
+
+
+@dataclass(frozen=True)
+class Items:
+    """`[a, b, c]`, or the range `(low, high)` after `in`."""
+
+    span: Span
+    items: tuple["Expr", ...]
+
+
+@dataclass(frozen=True)
+class Unary:
+    span: Span
+    operator: str
+    operand: "Expr"
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Operands with operators of one precedence between them, such as `a - b + c`."""
+
+    span: Span
+    operators: tuple[str, ...]
+    operands: tuple["Expr", ...]
+
+
+Expr = Number | Name | Call | Index | Items | Unary | Chain
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`left KIND right`. A bare formula has the same expression on both sides."""
+
+    span: Span
+    kind: Literal["formula", "in", "~", "=", "*=", "+="]
+    left: Expr
+    right: Expr
+
+
+def walk(expr: Expr) -> Iterator[Expr]:
+    """An expression and everything in it, in reading order. Function names are left out."""
+    yield expr
+    children: tuple[Expr, ...] = ()
+    match expr:
+        case Call():
+            children = (*expr.args, *(value for _, value in expr.keywords))
+        case Index():
+            children = (expr.vector, expr.index)
+        case Items():
+            children = expr.items
+        case Unary():
+            children = (expr.operand,)
+        case Chain():
+            children = expr.operands
+    for child in children:
+        yield from walk(child)
+
+
+def names_in(expr: Expr) -> list[Name]:
+    return [part for part in walk(expr) if isinstance(part, Name)]
+
+
+def plain_number(expr: Expr) -> float | None:
+    """The value of `2.5` or `-2.5`; None for anything else."""
+    if isinstance(expr, Unary) and expr.operator == "-" and isinstance(expr.operand, Number):
+        return -expr.operand.value
+    return expr.value if isinstance(expr, Number) else None

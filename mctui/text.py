@@ -1,0 +1,65 @@
+"""Turning numbers and users' text into something safe and short to show."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+
+# Control characters (but not newline), direction overrides and lone surrogates.
+_HARMFUL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def harmless(text: str) -> str:
+    """Replace what a terminal would act on, character for character so that columns hold."""
+    return _HARMFUL.sub(lambda found: " " if found.group() == "\t" else "\ufffd", text)
+
+
+def shorten(text: str, width: int = 60) -> str:
+    return text if len(text) <= width else text[: max(width - 1, 0)] + "…"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """A number to `digits` significant figures, or a dash where it is undefined."""
+    if value is None or math.isnan(value):
+        return "–"
+    if 10**digits - 0.5 <= abs(value) < 1e7:
+        return f"{value:.0f}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
+
+
+def measured(value: float | None, error: float | None) -> str:
+    """A number with as many decimals as show two figures of its error."""
+    if value is None or not math.isfinite(value) or not error or not math.isfinite(error):
+        return number(value, 5)
+    decimals = 1 - math.floor(math.log10(error))
+    if -3 <= decimals <= 7 and abs(value) < 1e9:
+        return f"{round(value, max(decimals, 0)) + 0.0:.{max(decimals, 0)}f}"
+    figures = decimals + 1 + math.floor(math.log10(abs(value))) if value else 2
+    return number(value, min(max(figures, 2), 10))
+
+
+def count(value: float | None) -> str:
+    """A count with separators, or in millions or billions once it is that large."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    for size, suffix in ((1e9, "G"), (1e6, "M")):
+        if value >= size:
+            return f"{value / size:.3g} {suffix}"
+    return f"{value:,.0f}"
+
+
+def listing(items: Iterable[str], last: str = "and", most: int = 4) -> str:
+    """`a, b and c`, cut off after `most` items."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A sentence that offers the nearest known word, with a space before it."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word[:80].casefold(), by_folded, n=1)
+    if nearest:
+        return f" Did you mean `{by_folded[nearest[0]]}`?"
+    return f" {otherwise}" if otherwise else ""
