@@ -1,0 +1,1 @@
+"""How good a run is: convergence, standard errors, exact answers and warnings."""

@@ -1,0 +1,82 @@
+"""Warnings that follow from draws and estimates alone, in plain language."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mctui.diagnostics.convergence import FEWEST_DRAWS
+from mctui.diagnostics.ledger import Sample
+from mctui.results import Caution, Estimate
+from mctui.text import count, listing, number
+
+WORST_RHAT = 1.01
+FEWEST_EFFECTIVE = 400
+FAR = 5.0  # standard errors; a sound run is this far out less than once in a million
+_FEWEST_TO_BE_STUCK = 20
+
+
+def stuck(sample: Sample, parameters: Sequence[str], advice: str) -> list[Caution]:
+    draws = sample.draws[: len(parameters)]
+    if sample.count < FEWEST_DRAWS or not draws.size:
+        return []
+    still = (draws == draws[:, :, :1]).all(axis=(0, 2))
+    if not (still.all() or (still.any() and sample.count >= _FEWEST_TO_BE_STUCK)):
+        return []
+    which = listing(str(chain + 1) for chain in np.flatnonzero(still))
+    who = "No chain has" if still.all() else f"Chain {which} has not"
+    who = f"Chains {which} have not" if 1 < still.sum() < len(still) else who
+    return [Caution("stuck", f"{who} moved in {count(sample.count)} steps. {advice}")]
+
+
+def mixing(estimates: Mapping[str, Estimate], sample: Sample, advice: str) -> list[Caution]:
+    if sample.count < FEWEST_DRAWS:
+        return [Caution("low-ess", f"Errors need at least {FEWEST_DRAWS} draws. Run for longer.")]
+    cautions = []
+    rhats = {name: e.rhat for name, e in estimates.items() if e.rhat and e.rhat > WORST_RHAT}
+    if rhats:
+        worst = max(rhats, key=rhats.__getitem__)
+        who = "The chains disagree" if sample.draws.shape[1] > 1 else "The chain's halves disagree"
+        facts = f"R-hat is {rhats[worst]:.3f} for {worst}, and should be under {WORST_RHAT}"
+        cautions.append(Caution("not-converged", f"{who}: {facts}. {advice}"))
+    sizes = {
+        name: min(size for size in (e.ess_bulk, e.ess_tail) if size is not None)
+        for name, e in estimates.items()
+        if e.ess_bulk is not None
+    }
+    enough = FEWEST_EFFECTIVE if sample.stride == 1 else min(FEWEST_EFFECTIVE, sample.draws[0].size / 4)
+    if sizes and min(sizes.values()) < enough:
+        worst = min(sizes, key=sizes.__getitem__)
+        facts = f"The draws of {worst} are worth about {count(sizes[worst])} independent ones"
+        then = "Run for longer." if rhats else advice
+        cautions.append(Caution("low-ess", f"{facts}; aim for {FEWEST_EFFECTIVE}. {then}"))
+    return cautions
+
+
+def undefined(estimates: Mapping[str, Estimate], sample: Sample) -> list[Caution]:
+    names = [name for name, estimate in estimates.items() if estimate.value is None]
+    if not names or not sample.count:
+        return []
+    cause = f"{listing(names)} came out NaN or infinite for some draws, so there is no mean."
+    return [Caution("undefined-estimate", f"{cause} Guard the expression with `where`.")]
+
+
+def far_from_truth(estimates: Mapping[str, Estimate]) -> list[Caution]:
+    """The worst estimate whose interval misses the known answer by far more than chance."""
+    misses = {}
+    for name, e in estimates.items():
+        if e.truth is None or e.value is None or e.ess is not None and e.ess < 10:
+            continue
+        if e.se and e.high is not None and abs(e.value - e.truth) > 1e-6 * abs(e.truth):
+            widening = (e.high - e.value) / e.se / 1.96
+            if abs(e.value - e.truth) > FAR * e.se * widening**2:
+                misses[name] = abs(e.value - e.truth) / e.se
+    if not misses:
+        return []
+    worst = max(misses, key=misses.__getitem__)
+    value, truth = number(estimates[worst].value, 4), number(estimates[worst].truth, 4)
+    message = (
+        f"The estimate of {worst} is {value} but the truth is {truth}, {count(misses[worst])} "
+        "standard errors away. The run has missed part of the target, or its sampler is wrong: "
+        "try more chains, larger steps or another method."
+    )
+    return [Caution("far-from-truth", message)]

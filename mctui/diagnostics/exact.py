@@ -1,0 +1,192 @@
+"""Exact expectations and marginals of a target in one or two dimensions, when they can be trusted.
+
+An answer is given only if its estimated error is small, its integrand has died away at the ends
+of the range and, in two dimensions, both orders of integration agree on it.
+"""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mctui.diagnostics.axes import Axis
+from mctui.diagnostics.quadrature import Integrals, Integrand, Level, Peaks, Weighed, find_peaks, integrate
+from mctui.model import graph
+from mctui.model.model import Model, landmarks
+from mctui.model.quantities import Quantities
+
+_TRUSTED = 2e-5  # estimated error, relative to the mean absolute value; the true one is far less
+_DIED_AWAY = 1e-6
+_DIVERGES = 1e-3
+_BUDGET = 6e9  # arithmetic operations, a few seconds' worth
+_OVERHEAD = 200  # the same, spent here on each point
+_BATCH = 128  # inner integrals at a time
+_UNDERFLOWS = 900.0  # log density under the highest peak
+
+
+@dataclass(frozen=True)
+class Marginal:
+    x: np.ndarray
+    density: np.ndarray
+    cumulative: np.ndarray
+
+    def quantile(self, probability: float | list[float]) -> np.ndarray:
+        return np.interp(probability, self.cumulative, self.x)
+
+    def at(self, x: np.ndarray) -> np.ndarray:
+        return np.interp(x, self.x, self.density, left=0.0, right=0.0)
+
+
+@dataclass(frozen=True)
+class Exact:
+    means: dict[str, float] = field(default_factory=dict)
+    marginals: dict[str, Marginal] = field(default_factory=dict)
+    log_mass: float | None = None
+    improper: bool = False
+    meanless: tuple[str, ...] = ()  # quantities whose mean does not exist
+
+
+class _OverBudget(Exception):
+    pass
+
+
+def exact_answers(
+    model: Model, quantities: Quantities, checkpoint: Callable[[], None] = lambda: None
+) -> Exact:
+    """`checkpoint` is called often, and may raise to abandon the work."""
+    if model.dimension > 2 or model.discrete.any():
+        return Exact()
+    problem = _Problem(model, quantities, checkpoint)
+    try:
+        with np.errstate(all="ignore"):
+            return problem.solve()
+    except _OverBudget:
+        return Exact()
+
+
+class _Problem:
+    def __init__(self, model: Model, quantities: Quantities, checkpoint: Callable[[], None]) -> None:
+        self._model, self._quantities, self._checkpoint = model, quantities, checkpoint
+        self._cost = model.log_density.source.cost + _OVERHEAD
+        self._cheap = self._cost < 1000
+        self._spent = 0.0
+        self._highest = (-np.inf, np.zeros(model.dimension))
+        marks = landmarks(model.log_density_node, model.support_node, *quantities.nodes)
+        self._axes = [Axis(low, high, marks) for low, high in model.box]
+
+    def solve(self) -> Exact:
+        passes = [self._line()] if len(self._axes) == 1 else [self._plane(0), self._plane(1)]
+        first, last = passes[0].result, passes[-1].result
+        if self._overflows():
+            return Exact(improper=True)
+        if not np.isfinite(first.log_mass + last.log_mass).all():
+            return Exact()
+        apart = np.abs(first.values - last.values)[0]
+        apart[0] = abs(first.log_mass - last.log_mass)[0]
+        error = np.max([apart, first.errors[0], last.errors[0]], axis=0) / first.sizes[0]
+        tail = np.max([each.tails[0] / each.result.sizes[0] for each in passes], axis=0)
+        trusted = (error < _TRUSTED) & (tail < _DIED_AWAY) & np.isfinite(first.sizes[0])
+        if not trusted[0]:
+            return Exact(improper=any(map(_escapes, passes, self._axes)))
+        rounding = 10 * np.maximum(apart, 1e-12 * first.sizes[0])
+        means = np.where(np.abs(first.values[0]) < rounding, 0.0, first.values[0])
+        names = list(enumerate(self._quantities.names, 1))
+        return Exact(
+            means={name: float(f"{means[k]:.12g}") for k, name in names if trusted[k]},
+            marginals=dict(zip(self._model.names, map(_marginal, passes, self._axes), strict=True)),
+            log_mass=float(first.log_mass[0]),
+            meanless=tuple(name for k, name in names if tail[k] > _DIVERGES),
+        )
+
+    def _overflows(self) -> bool:
+        """Whether the density rises until it is too large for a float."""
+        point = self._highest[1]
+        steps = np.concatenate([np.diag(point), -np.diag(point)]) / 100
+        return bool((self._model.log_density(point + steps[steps.any(axis=1)])[0] == np.inf).any())
+
+    def _levels(self, points: np.ndarray) -> np.ndarray:
+        self._checkpoint()
+        self._spent += len(points) * self._cost
+        if self._spent > _BUDGET:
+            raise _OverBudget
+        levels, _ = self._model.log_density(points)
+        levels[~(levels < np.inf)] = -np.inf
+        if levels.max(initial=-np.inf) > self._highest[0]:
+            self._highest = levels.max(), points[levels.argmax()]
+        return levels
+
+    def _along(self, moving: int, others: np.ndarray) -> tuple[Level, Integrand]:
+        """The density along one axis, at each of some values of the other coordinate."""
+
+        def locate(owner: np.ndarray, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            points = np.empty((len(t), len(self._axes)))
+            points[:, moving - 1] = others[owner]
+            points[:, moving], log_slope = self._axes[moving].place(t)
+            return points, self._levels(points) + log_slope
+
+        def integrand(owner: np.ndarray, t: np.ndarray) -> Weighed:
+            points, levels = locate(owner, t)
+            values = np.column_stack([np.ones(len(t)), points, self._quantities.extras(points)])
+            return Weighed(levels, values, np.abs(values), np.zeros_like(values))
+
+        return lambda owner, t: locate(owner, t)[1], integrand
+
+    def _line(self) -> Integrals:
+        axis, (level, integrand) = self._axes[0], self._along(0, np.zeros(1))
+        peaks = find_peaks(level, 1, axis.scan(20_001 if self._cheap else 501), most=200)
+        return integrate(integrand, peaks, axis.cuts(with_marks=True), 1e-10, 20_000)
+
+    def _plane(self, first: int) -> Integrals:
+        outer, inner = self._axes[first], self._axes[1 - first]
+        points = 161 if self._cheap else 31
+        scan = inner.scan(points)
+
+        def lines(t: np.ndarray) -> Iterator[tuple[Integrand, Peaks, np.ndarray]]:
+            for batch in np.array_split(t, len(t) // _BATCH + 1):
+                x, log_slope = outer.place(batch)
+                level, integrand = self._along(1 - first, x)
+                yield integrand, find_peaks(level, len(batch), scan, most=12), log_slope
+
+        def ridge(_: np.ndarray, t: np.ndarray) -> np.ndarray:
+            return np.concatenate([peaks.top + log_slope for _, peaks, log_slope in lines(t)])
+
+        crests = find_peaks(ridge, 1, outer.scan(points), most=24)
+
+        def across(_: np.ndarray, t: np.ndarray) -> Weighed:
+            parts = []
+            for integrand, peaks, log_slope in lines(t):
+                peaks.top[peaks.top + log_slope < crests.top[0] - _UNDERFLOWS] = -np.inf
+                cuts = inner.cuts(with_marks=self._marks_matter)
+                found, tails, _, _ = integrate(integrand, peaks, cuts, 3e-7, 300)
+                log_mass, errors = found.log_mass + log_slope, found.errors + tails
+                parts.append(found._replace(log_mass=log_mass, errors=errors))
+            return Weighed(*map(np.concatenate, zip(*parts, strict=True)))
+
+        return integrate(across, crests, outer.cuts(self._marks_matter), 1e-6, 300)
+
+    @functools.cached_property
+    def _marks_matter(self) -> bool:
+        """Comparisons make jumps, which are likely to be at the landmarks."""
+        nodes = graph.ordered([self._model.log_density_node, *self._quantities.nodes])
+        return self._cheap and any(node.op in ("<", "<=") for node in nodes)
+
+
+def _escapes(integrals: Integrals, axis: Axis) -> bool:
+    """Whether the mass piles up at an end of the range, or so far out that rounding rules."""
+    order = np.argsort(integrals.nodes)
+    nodes, levels = integrals.nodes[order], integrals.levels[order]
+    if integrals.tails[0, 0] > _DIVERGES:
+        edges = np.interp(axis.core, nodes, levels)
+        within = np.interp(np.add(axis.core, [8, -8]), nodes, levels)
+        return bool((edges > within - 0.002)[np.argmax(edges)])
+    return any(axis.open) and abs(axis.place(nodes[np.argmax(levels)])[0]) > 1e12
+
+
+def _marginal(integrals: Integrals, axis: Axis) -> Marginal:
+    t, first = np.unique(integrals.nodes, return_index=True)
+    level = integrals.levels[first] - integrals.result.log_mass[0]
+    x, log_slope = axis.place(t)
+    weight = np.exp(level)
+    cumulative = np.concatenate([[0.0], np.cumsum(np.diff(t) * (weight[1:] + weight[:-1]))])
+    return Marginal(x, np.exp(level - log_slope), cumulative / cumulative[-1])

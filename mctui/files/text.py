@@ -1,0 +1,62 @@
+"""Reads and writes text files."""
+
+import codecs
+import os
+import uuid
+from pathlib import Path
+
+from mctui.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(most_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"`{path}` cannot be read: {_reason(error)}.") from None
+    if len(raw) > most_bytes:
+        raise InputError(f"`{path}` is larger than the limit of {most_bytes // 2**20} MiB.")
+    for encoding in _encodings(raw):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"`{path}` is not a text file. Save it as UTF-8.")
+
+
+def _encodings(raw: bytes) -> list[str]:
+    if marked := [encoding for mark, encoding in _MARKS if raw.startswith(mark)]:
+        return marked[:1]
+    even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) / 4:  # mostly ASCII, two bytes to a character
+        return ["utf-16-be" if even > odd else "utf-16-le"]
+    return ["utf-8-sig", "cp1252"]
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a file in one move, so that a failure leaves the old one whole."""
+    partial = path.parent / f".{uuid.uuid4().hex}.partial"
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            path.write_text(text, encoding="utf-8")
+            return
+        partial.write_text(text, encoding="utf-8", newline="\n")
+        os.replace(partial, path.resolve())
+    except (OSError, ValueError) as error:
+        if os.path.lexists(partial):
+            partial.unlink()
+        raise InputError(f"`{path}` cannot be written: {_reason(error)}.") from None
+
+
+def _reason(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

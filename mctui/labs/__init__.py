@@ -1,0 +1,1 @@
+"""Experiments that can be advanced, looked at and summarised."""

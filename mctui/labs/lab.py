@@ -1,0 +1,74 @@
+"""The contract between a lab and whatever runs it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mctui.labs.spec import Spec
+from mctui.panels import Control, Line, Panel, Size
+from mctui.results import Caution, Summary
+
+# Panel names for the screen's five places: the main picture, two beside it, and two below.
+Layout = tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text that the editor shows, the key it goes to, and the keys it takes the place of."""
+
+    text: str
+    key: str
+    replaces: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Look:
+    """A lab at one moment. It shares nothing that the lab goes on to change."""
+
+    layout: Layout
+    progress: str
+    panels: Mapping[str, Panel]
+    controls: Mapping[str, Sequence[Control]]  # by the pane they go in
+    story: Sequence[Line]  # what the last step did
+    warnings: Sequence[Caution]
+    verdict: str = ""  # shown when there are no warnings
+    source: Source | None = None
+    settled: bool = True  # False while figures are still being worked out in the background
+
+
+class Lab(ABC):
+    """An experiment. Its numbers depend on its settings and on the steps at which they changed:
+    never on how steps are grouped into calls, nor on whether it is looked at."""
+
+    @property
+    @abstractmethod
+    def spec(self) -> Spec:
+        """The settings now in force."""
+
+    @property
+    @abstractmethod
+    def step(self) -> int:
+        """The steps done since the warm-up; negative during it."""
+
+    @abstractmethod
+    def advance(self, steps: int) -> None:
+        """Take at least one step and at most `steps`."""
+
+    @abstractmethod
+    def change(self, spec: Any, label: str) -> None:
+        """Go on under new settings, or raise `InputError` and stay as before."""
+
+    @abstractmethod
+    def summary(self) -> Summary: ...
+
+    @abstractmethod
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        """The wanted panels, and the rest of the screen. When `resting`, costly figures are
+        worked out in full; else they may lag, or come from fewer draws."""
+
+    @abstractmethod
+    def estimate_names(self) -> Sequence[str]: ...
+
+    def close(self) -> None:  # noqa: B027 - most labs have nothing to stop
+        """Abandon any work in the background."""

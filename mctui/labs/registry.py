@@ -1,0 +1,6 @@
+"""The labs, by the name that a preset's `lab` key gives. The first is the default."""
+
+from mctui.labs.sample.spec import SampleSpec
+from mctui.labs.spec import Spec
+
+LABS: dict[str, type[Spec]] = {"sample": SampleSpec}

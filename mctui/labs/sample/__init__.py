@@ -1,0 +1,1 @@
+"""Sampling a target with Markov chains."""

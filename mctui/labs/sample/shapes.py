@@ -1,0 +1,71 @@
+"""Plots of the draws as a whole: the histogram and the autocorrelation."""
+
+import numpy as np
+
+from mctui.diagnostics.convergence import autocorrelation
+from mctui.labs.sample.viewer import Viewer
+from mctui.panels import Panel, Plot, Rule, Series, Size, message
+from mctui.text import count, number
+
+_MOST_DRAWS = 100_000
+
+
+def _thinned(stride: int) -> str:
+    return f"  1 draw in {count(stride)}" if stride > 1 else ""
+
+
+def histogram(viewer: Viewer, size: Size) -> Panel:
+    name, ledger = viewer.names[viewer.x], viewer.run.ledger
+    kept = ledger.latest(viewer.x, ledger.capacity)
+    skip = kept.size // _MOST_DRAWS + 1
+    draws = kept[:, ::skip].ravel()
+    low, high = viewer.extent(viewer.x)
+    bins = max(size.width - 8, 8)
+    if draws.size and (draws == np.round(draws)).all() and 1 <= high - low < bins:
+        low, high = np.ceil(low) - 0.5, np.floor(high) + 0.5
+        bins = max(round(high - low), 1)
+    elif draws.size < 2000:
+        bins //= 2
+    edges = np.linspace(low, high, bins + 1)
+    inside = draws[(draws >= low) & (draws < high)]
+    counts = np.bincount(((inside - low) * (bins / (high - low))).astype(int), minlength=bins)
+    heights = counts[:bins] / max(draws.size, 1) * bins / (high - low)
+    series = [Series((edges[1:] + edges[:-1]) / 2, heights, "band", "bars", "draws")]
+    top, rules = heights.max(), []
+    if marginal := viewer.exact.marginals.get(name):
+        x = np.linspace(low, high, 2 * size.width + 2)[1:-1]
+        density = marginal.at(x)
+        series.append(Series(x, density, "truth", label="exact"))
+        peak = min(density.max(), max(top, 2 * np.quantile(density, 0.95)))
+        top = np.clip(top, 1.15 * peak, 2 * peak)
+    elif name in viewer.truths:
+        rules.append(Rule(viewer.truths[name], "truth", True, "true mean"))
+    return Plot(
+        caption=name + _thinned(ledger.stride * skip),
+        series=series,
+        rules=rules,
+        x_range=(low, high),
+        y_range=(0.0, top or 1.0),
+    )
+
+
+def acf(viewer: Viewer, size: Size) -> Panel:
+    name, ledger = viewer.names[viewer.x], viewer.run.ledger
+    draws = viewer.history.recent(viewer.x, ledger.count).values
+    if ledger.stride == 1 and ledger.count > draws.shape[1]:
+        draws = ledger.latest(viewer.x, 20_000)[: viewer.history.chains]
+    correlation = autocorrelation(draws)
+    if draws.shape[1] < 8 or np.isnan(correlation[0]):
+        return message(f"{name} has not moved enough for an autocorrelation.")
+    faded = int(np.argmax(correlation < 0.03)) or len(correlation)
+    lags = min(next(n for n in (20, 50, 100, 200, 500, 1000, 10**9) if n > 1.3 * faded), len(correlation) // 2)
+    shown = np.arange(0, lags + 1, lags // max(size.width - 8, 8) + 1)
+    estimate = viewer.summary.estimates.get(name)
+    time = viewer.summary.stats["draws"] / estimate.ess if estimate and estimate.ess else None
+    return Plot(
+        caption=name + (f"  τ = {number(time)} steps" if time else ""),
+        series=[Series(shown, correlation[shown], "estimate", "stems")],
+        rules=[Rule(0.0, "muted")],
+        y_range=(min(correlation[shown].min(), 0.0), 1.0),
+        x_label="lag",
+    )

@@ -1,0 +1,110 @@
+"""Plots along the steps of a run: the trace, the acceptance and the running estimate."""
+
+import numpy as np
+
+from mctui.diagnostics.estimates import interval_width
+from mctui.labs.sample.history import Stretch
+from mctui.labs.sample.viewer import Viewer
+from mctui.panels import Panel, Plot, Rule, Series, Size, chain_role, message
+from mctui.text import measured, number
+
+_WHOLE_FROM = 2000  # steps a second, at which a window of recent steps would be a blur
+
+
+def _stretch(viewer: Viewer, column: int, seconds: float, fewest: int, most: int) -> Stretch:
+    view = viewer.run.spec.view
+    if view.trace == "whole" or (view.trace == "auto" and not 0 < view.speed < _WHOLE_FROM):
+        return viewer.history.whole(column)
+    return viewer.history.recent(column, int(np.clip(seconds * view.speed or most, fewest, most)))
+
+
+def _marks(viewer: Viewer, steps: np.ndarray) -> list[Rule]:
+    """A rule at every knob turn in view, with the last one named."""
+    marks = [(step, label) for step, label in viewer.history.marks if step >= steps[0] - 1][-12:]
+    return [
+        Rule(step, "warning", True, label if place == len(marks) else "")
+        for place, (step, label) in enumerate(marks, 1)
+    ]
+
+
+def _span(steps: np.ndarray) -> tuple[float, float]:
+    return steps[0] - 1, max(steps[-1], steps[0] + 19)
+
+
+def trace(viewer: Viewer, size: Size) -> Panel:
+    name = viewer.names[viewer.x]
+    steps, values = _stretch(viewer, viewer.x, 1.5, 50, 400)
+    if not steps.size:
+        return message("No steps yet.")
+    warming = np.zeros(len(steps), bool)
+    for first, last in viewer.history.warmups:
+        warming |= (steps > first) & (steps <= last)
+    series = [
+        Series(steps[part], draws[part], chain_role(chain) + shade)
+        for part, shade in ((warming, "-dim"), (~warming, ""))
+        for chain, draws in reversed(list(enumerate(values)))
+        if part.any()
+    ]
+    low, high = viewer.extent(viewer.x)
+    finite = values[np.isfinite(values)]
+    rhat = viewer.summary.estimates[name].rhat if name in viewer.summary.estimates else None
+    return Plot(
+        caption=f"{name}  R-hat {rhat:.3f}" if rhat and rhat < 100 else name,
+        series=series,
+        rules=_marks(viewer, steps),
+        x_range=_span(steps),
+        y_range=(finite.min(initial=low), finite.max(initial=high)),
+    )
+
+
+def acceptance(viewer: Viewer, size: Size) -> Panel:
+    steps, values = _stretch(viewer, -1, 15, 200, 4000)
+    if not steps.size:
+        return message("No steps yet.")
+    window = max(len(steps) // 20, 1 if steps[-1] - steps[0] > 50 * len(steps) else 25)
+    sums = np.concatenate([[0.0], np.cumsum(values.mean(axis=0))])
+    ends = np.arange(1, len(steps) + 1)
+    starts = np.maximum(ends - window, 0)
+    rolling = (sums[ends] - sums[starts]) / (ends - starts)
+    shown = slice(min(window, len(steps) // 4), None)
+    band = viewer.run.spec.method.best_acceptance(viewer.run.problem.model)
+    aim = f"  best {number(band[0], 2)}–{number(band[1], 2)}" if band else ""
+    return Plot(
+        caption=f"{rolling[-1]:.2f}{aim}",
+        series=[Series(steps[shown], rolling[shown], "estimate")],
+        rules=[*(Rule(edge, "good") for edge in band or ()), *_marks(viewer, steps)],
+        x_range=_span(steps),
+        y_range=(0.0, 1.0),
+    )
+
+
+def running_estimate(viewer: Viewer, size: Size) -> Panel:
+    """The band narrows as 1/√n from the standard error that the run has now."""
+    name = viewer.names[viewer.x]
+    sample = viewer.run.ledger.sample(slice(viewer.x, viewer.x + 1), most=512)
+    means = sample.block_means[0].mean(axis=0)
+    if len(means) < 2:
+        return message("No draws yet.")
+    counted = np.arange(1, len(means) + 1) * sample.block
+    running = np.cumsum(means) / np.arange(1, len(means) + 1)
+    steps = viewer.run.step - sample.count + counted
+    series, truth = [Series(steps, running, "estimate", label="estimate")], viewer.truths.get(name)
+    estimate = viewer.summary.estimates.get(name)
+    framed = [running[len(means) // 10 :], [] if truth is None else [truth]]
+    se = None
+    if estimate and estimate.se and estimate.ess:
+        steps_then = viewer.summary.stats["draws"] / len(viewer.run.chains)
+        errors = estimate.se * np.sqrt(steps_then / counted)
+        se = errors[-1]
+        for sign, label in ((1, "95 % band"), (-1, "")):
+            edge = running + sign * interval_width(estimate.ess) * errors
+            series.insert(0, Series(steps, edge, "band", label=label))
+            framed.append(edge[len(means) // 10 :])
+    heights = np.concatenate(framed)
+    heights = heights[np.isfinite(heights)]
+    return Plot(
+        caption=f"{name} = {measured(sample.mean[0], se)}",
+        series=series,
+        rules=[] if truth is None else [Rule(truth, "truth", label="truth")],
+        y_range=(heights.min(), heights.max()) if heights.size else None,
+    )

@@ -1,0 +1,130 @@
+"""The keys that every lab's preset has."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
+
+from pydantic import field_validator
+
+from mctui.errors import InputError
+from mctui.settings import Choice, Settings, Slider, Switch, is_number, quoted
+from mctui.text import suggestion
+
+if TYPE_CHECKING:
+    from mctui.labs.lab import Lab
+
+PRESET_FORMAT = 1
+MOST_STEPS = 10**15
+WARNING_CODES = (
+    *("not-converged", "low-ess", "stuck", "nan-density", "far-from-truth", "improper"),
+    *("no-mean", "undefined-estimate", "missed-support", "capped", "warming-up"),
+)
+SEED = Slider("Fixes every random number of the run", (1, 100), (0, 2**63 - 1), whole=True)
+STEPS = Slider("Steps after the warm-up", (100, 10**7), (1, MOST_STEPS), log=True, whole=True)
+
+
+class Turn(Settings):
+    """Knobs turned once `step` steps are done. The warm-up's steps are negative."""
+
+    step: Annotated[int, Slider("", (0, 1), (-MOST_STEPS, MOST_STEPS), whole=True)]
+    set: dict[str, Any]
+
+
+class View(Settings):
+    """How the workbench opens. Nothing here changes a number."""
+
+    x: str = ""
+    y: str = ""
+    panel: str = ""
+    trace: Annotated[str, Choice("How much of the run", ("auto", "recent", "whole"))] = "auto"
+    speed: Annotated[int, Slider("Steps a second", (1, 10**6), (0, 10**9), whole=True)] = 100
+    pause: Annotated[bool, Switch("Pause on reaching `steps`")] = False
+
+
+class Expected(NamedTuple):
+    value: float
+    tolerance: float | None = None
+
+
+class Spec(Settings):
+    """A validated preset."""
+
+    # Keys that a run in progress can take, and those of them that the screen turns in place.
+    scheduled: ClassVar[tuple[str, ...]] = ("method", "target", "estimate")
+    live: ClassVar[tuple[str, ...]] = ("method", "target.constants")
+
+    format: int = PRESET_FORMAT
+    lab: str
+    title: str = ""
+    about: str = ""
+    seed: Annotated[int, SEED] = 1
+    steps: Annotated[int, STEPS] = 20_000
+    expect: dict[str, Any] = {}
+    view: View = View.model_construct()
+    at: list[Turn] = []
+    _expect_holds: bool = True
+
+    @property
+    def expect_holds(self) -> bool:
+        """False once the target has been changed from the one that `[expect]` was written for."""
+        return self._expect_holds
+
+    def doubting_expect(self) -> Self:
+        doubting = self.model_copy()
+        doubting._expect_holds = False
+        return doubting
+
+    @field_validator("expect")
+    @classmethod
+    def _check_expect(cls, expect: dict[str, Any]) -> dict[str, Any]:
+        for name, entry in expect.items():
+            if name == "warnings":
+                _check_codes(entry)
+            elif not (is_number(entry) or _is_tolerated(entry)):
+                forms = "a number or `{ value = 2.5, tolerance = 0.01 }`"
+                raise InputError(f"This must be {forms}, not {quoted(entry)}.", name)
+        return expect
+
+    def expected(self) -> dict[str, Expected]:
+        return {
+            name: Expected(**entry) if isinstance(entry, dict) else Expected(entry)
+            for name, entry in self.expect.items()
+            if name != "warnings"
+        }
+
+    def table(self) -> dict[str, Any]:
+        """The resolved preset: every setting that bears on the numbers, and no empty table."""
+        table = self.model_dump(exclude_none=True)
+        table["view"] = self.view.model_dump(exclude_defaults=True)
+        return _without_empties(table)
+
+    def located(self, folder: Path) -> "Spec":
+        """A copy whose file names no longer depend on the preset's folder."""
+        return self
+
+    def open(self, watched: bool) -> "Lab":
+        """Compile and start the experiment. Only a `watched` lab keeps what its panels need."""
+        raise NotImplementedError
+
+    def fallbacks(self) -> list[dict[str, Any]]:
+        """Changes of method to try in turn when this one cannot serve a new target."""
+        return []
+
+
+def _check_codes(codes: Any) -> None:
+    if not isinstance(codes, list):
+        raise InputError('This must be a list, such as `["not-converged"]`.', "warnings")
+    for code in codes:
+        if code not in WARNING_CODES:
+            hint = suggestion(str(code), WARNING_CODES)
+            raise InputError(f"{quoted(code)} is not a warning's code.{hint}", "warnings")
+
+
+def _is_tolerated(entry: Any) -> bool:
+    if not isinstance(entry, dict) or not {"value"} <= set(entry) <= {"value", "tolerance"}:
+        return False
+    return all(map(is_number, entry.values())) and entry.get("tolerance", 0) >= 0
+
+
+def _without_empties(table: dict[str, Any]) -> dict[str, Any]:
+    pruned = {k: _without_empties(v) if isinstance(v, dict) else v for k, v in table.items()}
+    return {key: value for key, value in pruned.items() if value not in ("", {}, [])}

@@ -1,0 +1,60 @@
+"""The panels that any lab's summary makes."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from mctui.diagnostics.cautions import WORST_RHAT
+from mctui.panels import Grid, Line, Prose
+from mctui.results import Caution, Estimate
+from mctui.text import count, measured, number
+
+Cell = tuple[str, str]
+
+
+def _truth(e: Estimate) -> Cell:
+    if e.truth is None or e.low is None or e.high is None:
+        return measured(e.truth, e.se), "truth"
+    covered = e.low <= e.truth <= e.high
+    return measured(e.truth, e.se) + (" ✓" if covered else " ×"), "truth" if covered else "warning"
+
+
+def _rhat(e: Estimate) -> Cell:
+    if e.rhat is None:
+        return "–", "muted"
+    text = f"{e.rhat:.3f}" if e.rhat < 10 else number(e.rhat)
+    return (f"{text}!", "warning") if e.rhat > WORST_RHAT else (f"{text} ", "text")
+
+
+def _interval(e: Estimate) -> Cell:
+    return ("–" if e.low is None else f"{measured(e.low, e.se)} to {measured(e.high, e.se)}"), "text"
+
+
+_COLUMNS: dict[str, Callable[[Estimate], Cell]] = {
+    "value": lambda e: (measured(e.value, e.se), "strong"),
+    "se": lambda e: (number(e.se, 2), "text"),
+    "95 % interval": _interval,
+    "truth": _truth,
+    "sd": lambda e: (number(e.sd), "text"),
+    "ESS": lambda e: (count(e.ess), "text"),
+    "bulk": lambda e: (count(e.ess_bulk), "text"),
+    "tail": lambda e: (count(e.ess_tail), "text"),
+    "R-hat": _rhat,
+}
+
+
+def estimates_grid(estimates: Mapping[str, Estimate], note: str = "") -> Grid:
+    cells = {name: [cell(e) for e in estimates.values()] for name, cell in _COLUMNS.items()}
+    shown = [name for name in cells if name == "value" or any(c[0] != "–" for c in cells[name])]
+    rows = zip(((name, "text") for name in estimates), *(cells[name] for name in shown), strict=True)
+    expendable = ("bulk", "tail", "95 % interval", "sd", "ESS", "R-hat")
+    return Grid(columns=("", *shown), rows=list(rows), expendable=expendable, note=note)
+
+
+def caution_line(caution: Caution) -> Line:
+    return [(f"! {caution.code}: ", "warning"), (caution.message, "text")]
+
+
+def notes(title: str, about: str, method: str, warnings: Sequence[Caution]) -> Prose:
+    paragraphs: list[Line] = [caution_line(caution) for caution in warnings]
+    for text, role in ((title, "strong"), (about, "text"), (method, "muted")):
+        paragraphs += [[(" ".join(text.split()), role)]] if text else []
+    return Prose(paragraphs=paragraphs)

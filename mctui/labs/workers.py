@@ -1,0 +1,52 @@
+"""Runs independent pieces of compiled work on every core."""
+
+import functools
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+_scratch = threading.local()
+
+
+@functools.cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(thread_name_prefix="mctui-chain")
+
+
+if hasattr(os, "register_at_fork"):  # a forked child has the pool but none of its threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def thread_count() -> int:
+    chosen = os.environ.get("MCTUI_THREADS", "")
+    if chosen.isdecimal() and int(chosen) > 0:
+        return int(chosen)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def for_each(work: Callable[[int], None], count: int, parallel: bool) -> None:
+    """Call `work` for each of `range(count)`, in no fixed order."""
+    waiting = iter(range(count))
+
+    def drain() -> None:
+        for piece in waiting:
+            work(piece)
+
+    helpers = min(thread_count(), count) - 1 if parallel else 0
+    futures = [_pool().submit(drain) for _ in range(helpers)]
+    try:
+        drain()
+    finally:
+        for future in futures:
+            future.result()
+
+
+def scratch(name: str, *shape: int) -> np.ndarray:
+    """An array that this thread reuses, since fresh pages cost as much as a cheap step."""
+    size = int(np.prod(shape))
+    if getattr(_scratch, name, np.empty(0)).size < size or not hasattr(_scratch, name):
+        setattr(_scratch, name, np.empty(size))
+    return getattr(_scratch, name)[:size].reshape(shape)

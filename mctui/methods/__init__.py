@@ -1,0 +1,1 @@
+"""The algorithms: a declaration and a kernel each."""

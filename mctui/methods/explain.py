@@ -1,0 +1,62 @@
+"""Wording that the samplers' explanations share."""
+
+import math
+
+import numpy as np
+
+from mctui.methods.record import ACCEPTED, Note
+from mctui.model.model import Model
+from mctui.panels import Line, Range
+from mctui.text import number
+
+ARROW = " → "
+BAR = ("  │  ", "muted")
+
+
+def ratio(log_ratio: float) -> str:
+    if math.isfinite(log_ratio) and abs(log_ratio) > 700:
+        return f"exp({number(log_ratio)})"
+    return number(math.exp(log_ratio))
+
+
+def _bracket(words: list[str], more: bool) -> str:
+    return words[0] if len(words) == 1 else f"({', '.join(words + ['…'] * more)})"
+
+
+def move(model: Model, start: np.ndarray, end: np.ndarray, verb: str = "proposed") -> Line:
+    """`x = 0.41 → proposed 1.93`, for the first few coordinates that change."""
+    changed = np.flatnonzero(start != end)
+    shown = (changed if changed.size else np.arange(len(start)))[:2]
+    more = changed.size > len(shown)
+    names = _bracket([model.names[i] for i in shown], more)
+    before, after = (_bracket([number(x) for x in point[shown]], more) for point in (start, end))
+    return [(f"{names} = {before}{ARROW}{verb} ", "text"), (after, "strong")]
+
+
+def verdict(note: Note) -> Line:
+    """`ratio 0.17 | u = 0.62 ≥ ratio | rejected`."""
+    log_ratio, u, log_correction = note.numbers
+    accepted = note.kind == ACCEPTED
+    if not log_ratio > -math.inf:
+        reason = "no way back" if log_correction == -math.inf else "no density there"
+        weight = f"ratio 0 ({reason})"
+    elif log_correction:
+        parts = f"density {ratio(log_ratio - log_correction)} × Hastings {ratio(log_correction)}"
+        weight = f"ratio {ratio(log_ratio)} = {parts}"
+    else:
+        weight = f"ratio {ratio(log_ratio)}"
+    test = f"u = {number(u)} {'<' if accepted else '≥'} ratio"
+    outcome = ("✓ accepted", "good") if accepted else ("× rejected", "bad")
+    return [(weight, "text"), BAR, (test, "text"), BAR, outcome]
+
+
+def explain_proposal(model: Model, note: Note) -> Line:
+    return [*move(model, note.start, note.end), BAR, *verdict(note)]
+
+
+def step_advice(knob: str, acceptance: float, best: Range) -> str:
+    if acceptance < best[0]:
+        return f"Only {acceptance:.1%} of proposals are accepted: try a smaller `{knob}`."
+    if acceptance > best[1]:
+        return f"{acceptance:.0%} of proposals are accepted, so steps are timid: try a larger `{knob}`."
+    return "Acceptance is about right, so run for longer or try another method."

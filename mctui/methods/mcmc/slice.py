@@ -1,0 +1,131 @@
+"""Slice sampling with stepping out and shrinkage, one coordinate at a time."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from mctui.jit import helper, kernel
+from mctui.methods.explain import BAR, move
+from mctui.methods.record import ACCEPTED, INTERVAL, REJECTED, Note, Record, keep, note
+from mctui.methods.sampler import Advance, Chain, Sampler
+from mctui.methods.target import CAPPED, EVALUATIONS, Target, copy, log_density, recall
+from mctui.methods.tuning import SCALE, tune, tuned_scales, tuners
+from mctui.model.model import Model
+from mctui.panels import Line
+from mctui.results import Caution
+from mctui.settings import AUTO, Slider, Tunable
+from mctui.text import number
+
+_MAX_SHRINKS = 300  # each removes half the interval on average, so rounding is reached long before
+
+
+@helper
+def _step_out(
+    target: Target, end: np.ndarray, i: int, stride: float, allowed: int, height: float
+) -> int:
+    """Move one end of the interval outwards until it leaves the slice; return the steps taken."""
+    taken = 0
+    while taken < allowed and log_density(target, end) > height:
+        end[i] += stride
+        taken += 1
+    return taken
+
+
+@kernel
+def slice_sampler(
+    target: Target,
+    current: np.ndarray,
+    widths: np.ndarray,
+    max_steps: int,
+    rng: np.random.Generator,
+    record: Record,
+) -> None:
+    """A point uniform under the density's graph has the target for its marginal. Drawing a height
+    under the graph, and then a point where the graph is above that height, keeps it uniform. The
+    interval is placed at random, so any point of the slice in it could have found the same one."""
+    left, right, proposal = current.copy(), current.copy(), current.copy()
+    current_level = recall(target, current)
+    for step in range(len(record.draws)):
+        for i in range(len(current)):
+            height = current_level - rng.standard_exponential()
+            width = widths[i, SCALE]
+            left[i] = current[i] - width * rng.random()
+            right[i] = left[i] + width
+            leftwards = int(max_steps * rng.random())
+            grown = _step_out(target, left, i, -width, leftwards, height)
+            grown += _step_out(target, right, i, width, max_steps - 1 - leftwards, height)
+            target.counts[CAPPED] += max_steps > 1 and grown == max_steps - 1
+            note(record, INTERVAL, left, right, height, i, grown)
+
+            shrunk = 0
+            while shrunk < _MAX_SHRINKS:
+                proposal[i] = left[i] + (right[i] - left[i]) * rng.random()
+                proposal_level = log_density(target, proposal)
+                inside = proposal_level >= height and proposal_level > -math.inf
+                note(record, ACCEPTED if inside else REJECTED, current, proposal, height, i, 0.0)
+                if inside:
+                    copy(proposal, current)
+                    current_level = proposal_level
+                    break
+                if proposal[i] < current[i]:
+                    left[i] = proposal[i]
+                else:
+                    right[i] = proposal[i]
+                shrunk += 1
+            left[i] = right[i] = proposal[i] = current[i]
+            tune(widths[i], (grown - shrunk) / (grown + shrunk + 1.0))
+        keep(record, step, current, 1.0)
+
+
+class Slice(Sampler):
+    name = "slice"
+    help = "Draw a height under the density, then a point where the density is above it"
+    citation = "Neal (2003)"
+
+    width: Annotated[
+        Tunable, Slider("The interval's first length and its step", (0.01, 100), log=True, auto=True)
+    ] = AUTO
+    max_steps: Annotated[
+        int, Slider("The longest interval, in widths", (1, 1000), (1, 10**5), log=True, whole=True)
+    ] = 100
+
+    def bind(self, model: Model) -> Advance:
+        def advance(chain: Chain, record: Record) -> None:
+            widths = tuners(chain, "width", self.width, 1.0, 0.0, model.dimension)
+            target = chain.target(model)
+            slice_sampler(target, chain.position, widths, self.max_steps, chain.rng, record)
+
+        return advance
+
+    def tuned(self, chain: Chain) -> dict[str, float]:
+        return tuned_scales(chain, "width")
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        lines: list[Line] = []
+        starts = [place for place, entry in enumerate(notes) if entry.kind == INTERVAL]
+        for first, after in zip(starts, [*starts[1:], len(notes)], strict=True):
+            interval, last = notes[first], notes[after - 1]
+            i, misses = int(interval.numbers[1]), after - first - 2
+            u = math.exp(interval.numbers[0] - model.log_density.at(last.start))
+            ends = f"({number(interval.start[i])}, {number(interval.end[i])})"
+            lines.append(
+                [
+                    (f"height u = {number(u)} of the density", "text"),
+                    BAR,
+                    (f"stepped out {interval.numbers[2]:.0f}× to {ends}, shrank {misses}×", "text"),
+                    BAR,
+                    *move(model, last.start, last.end, "✓"),
+                ]
+            )
+        return lines
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        return "Try a larger `width` to reach further, or run for longer."
+
+    def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
+        capped, evaluations = (sum(c.counts[k] for c in chains) for k in (CAPPED, EVALUATIONS))
+        if capped * self.max_steps <= 0.5 * evaluations:
+            return []
+        cause = "Most intervals were still inside the slice after `max_steps` steps."
+        return [Caution("capped", f"{cause} Try a larger `width`, or check that the density falls off.")]

@@ -1,0 +1,65 @@
+"""Tuning in the warm-up. It stops when the warm-up does, so the draws come from a fixed kernel."""
+
+import math
+
+import numpy as np
+
+from mctui.jit import helper, kernel
+from mctui.methods.sampler import Chain
+from mctui.panels import Range
+from mctui.settings import AUTO, Tunable
+
+# A tuner is an array, so that it can be saved with its chain.
+SCALE, _GOAL, _AGE, _STEPS, _MEAN_LOG = range(5)
+_LARGEST_LOG = 200.0  # an improper target would otherwise drive a scale to infinity
+
+
+def random_walk_goal(dimension: int) -> float:
+    """The best acceptance for a random walk on a normal: 0.44 in one dimension, falling to 0.234."""
+    return 0.234 + 0.206 / dimension**0.85
+
+
+def random_walk_band(dimension: int) -> Range:
+    goal = random_walk_goal(dimension)
+    return round(goal * 0.65, 2), round(goal + 0.13, 2)
+
+
+def tuners(
+    chain: Chain, name: str, given: Tunable, first: float, goal: float, count: int = 1
+) -> np.ndarray:
+    """A row of tuner for each of `count` scales. A given scale is left as it is."""
+    if given != AUTO:
+        return np.tile([float(given), goal, 0.0, 0.0, 0.0], (count, 1))
+    return chain.remember(name, lambda: np.tile([first, goal, 0.0, chain.warmup, 0.0], (count, 1)))
+
+
+def tuned_scales(chain: Chain, name: str) -> dict[str, float]:
+    if name not in chain.memory:
+        return {}
+    return {name: float(np.exp(np.log(chain.memory[name][:, SCALE]).mean()))}
+
+
+@helper
+def tune(tuner: np.ndarray, observed: float) -> None:
+    """A Robbins-Monro step on the log scale: grow if `observed` is above the goal, else shrink.
+    The last step settles on the average over the second half of the warm-up."""
+    if tuner[_AGE] >= tuner[_STEPS]:
+        return
+    tuner[_AGE] += 1.0
+    log_scale = math.log(tuner[SCALE]) + 2.0 * (observed - tuner[_GOAL]) / tuner[_AGE] ** 0.6
+    log_scale = min(max(log_scale, -_LARGEST_LOG), _LARGEST_LOG)
+    averaged = tuner[_AGE] - tuner[_STEPS] // 2.0
+    if averaged > 0.0:
+        tuner[_MEAN_LOG] += (log_scale - tuner[_MEAN_LOG]) / averaged
+    tuner[SCALE] = math.exp(tuner[_MEAN_LOG] if tuner[_AGE] == tuner[_STEPS] else log_scale)
+
+
+@kernel
+def gather(moments: np.ndarray, draws: np.ndarray) -> None:
+    """Add draws to rows of (count, mean, sum of squared deviations), by Welford's method."""
+    for step in range(len(draws)):
+        for i in range(draws.shape[1]):
+            moments[0, i] += 1.0
+            deviation = draws[step, i] - moments[1, i]
+            moments[1, i] += deviation / moments[0, i]
+            moments[2, i] += deviation * (draws[step, i] - moments[1, i])

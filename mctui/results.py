@@ -1,0 +1,85 @@
+"""What a run returns."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """One estimated quantity. Whatever is undefined or unknown is None."""
+
+    value: float | None = None
+    se: float | None = None
+    low: float | None = None
+    high: float | None = None
+    truth: float | None = None
+    sd: float | None = None
+    ess: float | None = None
+    ess_bulk: float | None = None
+    ess_tail: float | None = None
+    rhat: float | None = None
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning: a stable code, and a sentence or two that say what to try."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """The part of a result that a lab works out."""
+
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    stats: dict[str, Any] = field(default_factory=dict)
+    warnings: list[Caution] = field(default_factory=list)
+    solution: dict[str, Any] | None = None
+    draws: "dict[str, np.ndarray]" = field(default_factory=dict, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Summary):
+    """The outcome of a run. `draws` holds an array of (chains, draws) for each estimate."""
+
+    format: int = RESULT_FORMAT
+    lab: str
+    seed: int
+    steps: int
+    seconds: dict[str, float]
+    preset: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints: everything but the draws."""
+        order = ("format", "lab", "seed", "steps", "estimates", "stats", "warnings", "solution")
+        return {name: plain(getattr(self, name)) for name in (*order, "seconds", "preset")}
+
+
+def defined(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def plain(value: Any, keep_infinite: bool = False) -> Any:
+    """A value as dicts, lists and Python's own numbers. NaN and infinity become None, as strict
+    JSON needs, unless they are kept."""
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, keep_infinite) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, keep_infinite) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return defined(value) if isinstance(value, float) and not keep_infinite else value

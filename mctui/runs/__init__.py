@@ -1,0 +1,1 @@
+"""Presets, and running them headless or live."""

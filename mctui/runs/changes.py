@@ -1,0 +1,92 @@
+"""Changes to a preset by dotted key: `--set`, `[[at]]` and the screen's knobs all come here."""
+
+import copy
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from mctui.errors import InputError
+from mctui.settings import quoted
+from mctui.text import number, shorten
+
+# Tables whose keys are the user's own names, which may have dots in them.
+_NAMED = ("target.constants", "target.ranges", "estimate", "expect", "start")
+_TABLES = ("target", "method", "view", *_NAMED)
+_ABOUT_THE_TARGET = ("title", "about", "expect", "start", "at")
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself."""
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        return text
+    return parsed["value"] if len(parsed) == 1 else text
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{quoted(text)} is not KEY=VALUE, such as `method.scale=2`.", "--set")
+    key, parsed = key.strip(), parse_value(value.strip())
+    is_text = key in ("title", "about", "target.model") or key.startswith("estimate.")
+    return key, value.strip() if is_text and not isinstance(parsed, str) else parsed
+
+
+def flatten(changes: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """`{"method": {"scale": 2}}` as `{"method.scale": 2}`. An empty table empties its key."""
+    flat = {}
+    for key, value in changes.items():
+        key = f"{prefix}{key}"
+        nested = key in _TABLES and isinstance(value, Mapping) and value
+        flat.update(flatten(value, f"{key}.") if nested else {key: value})
+    return flat
+
+
+def under(key: str, prefixes: Iterable[str]) -> bool:
+    return any(key == prefix or key.startswith(f"{prefix}.") for prefix in prefixes)
+
+
+def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A preset with changes made. Another method starts from its own defaults, and another
+    target drops what the preset said about the old one."""
+    table, changes = copy.deepcopy(dict(table)), flatten(changes)
+    method, target = (table.get(k) if isinstance(table.get(k), dict) else {} for k in ("method", "target"))
+    assert method is not None and target is not None
+    if "name" in method and changes.get("method.name", method["name"]) != method["name"]:
+        method.clear()
+    for key in ("name", "model"):
+        if target and changes.get(f"target.{key}", target.get(key)) != target.get(key):
+            for stale in ("name", "model", *(() if key == "model" and "model" in target else ("constants", "ranges"))):
+                target.pop(stale, None)
+            table = {k: v for k, v in table.items() if k not in _ABOUT_THE_TARGET}
+            if isinstance(table.get("view"), dict):
+                table["view"] = {k: v for k, v in table["view"].items() if k not in ("x", "y")}
+    for key, value in changes.items():
+        *path, last = _path(key)
+        inner = table
+        for part in path:
+            if not isinstance(inner.get(part), dict):
+                inner[part] = {}
+            inner = inner[part]
+        inner[last] = copy.deepcopy(value)
+    return table
+
+
+def _path(key: str) -> list[str]:
+    for table in _NAMED:
+        if key.startswith(f"{table}."):
+            name = key[len(table) + 1 :]
+            head, _, field = name.rpartition(".")
+            own = [head, field] if table == "expect" and field in ("value", "tolerance") and head else [name]
+            return [*table.split("."), *own]
+    return key.split(".", 3)
+
+
+def describe(changes: Mapping[str, Any]) -> str:
+    """A few words for the mark on a trace."""
+    words = []
+    for key, value in flatten(changes).items():
+        shown = number(value) if isinstance(value, float) else shorten(str(value), 16)
+        words.append(shown if key.endswith(".name") else f"{key.rpartition('.')[2]} {shown}")
+    return shorten(", ".join(words), 30)

@@ -1,0 +1,53 @@
+"""Runs a preset to its end, and checks a result against what the preset expects."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mctui.labs.spec import Expected, Spec
+from mctui.results import Estimate, Result
+from mctui.runs.session import Session
+from mctui.text import number
+
+CHECK_ERRORS = 4.0
+Progress = Callable[[int, int], None]  # steps done, and steps in all
+
+
+class Check(NamedTuple):
+    passed: bool
+    message: str
+
+
+def finish(spec: Spec, watched: bool = False, progress: Progress | None = None) -> Session:
+    session = Session(spec, watched)
+    first = session.lab.step
+    while (left := spec.steps - session.lab.step) > 0:
+        session.advance(left)
+        if progress:
+            progress(session.lab.step - first, spec.steps - first)
+    return session
+
+
+def check(spec: Spec, result: Result) -> list[Check]:
+    checks = [
+        _check_value(name, result.estimates.get(name, Estimate()), expected)
+        for name, expected in spec.expected().items()
+    ]
+    raised = {warning.code for warning in result.warnings}
+    for code in spec.expect.get("warnings", ()):
+        outcome = "was raised, as expected" if code in raised else "was expected but not raised"
+        checks.append(Check(code in raised, f"the warning `{code}` {outcome}"))
+    return checks
+
+
+def _check_value(name: str, estimate: Estimate, expected: Expected) -> Check:
+    wanted = number(expected.value, 7)
+    if estimate.value is None:
+        return Check(False, f"{name} has no estimate to compare with {wanted}")
+    found, miss = f"{name} = {number(estimate.value, 7)}", abs(estimate.value - expected.value)
+    if expected.tolerance is not None:
+        allowed = f"{number(expected.tolerance)} is allowed"
+        return Check(miss <= expected.tolerance, f"{found} is {number(miss)} from {wanted}; {allowed}")
+    if not estimate.se:
+        return Check(miss == 0, f"{found} has no standard error; {wanted} is expected")
+    errors = miss / estimate.se
+    return Check(errors <= CHECK_ERRORS, f"{found} is {errors:.1f} standard errors from {wanted}")

@@ -1,0 +1,149 @@
+"""Finds, reads, checks and writes presets."""
+
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from mctui.errors import InputError, about
+from mctui.files.text import read_text, write_text
+from mctui.labs.registry import LABS
+from mctui.labs.spec import PRESET_FORMAT, Spec
+from mctui.results import plain
+from mctui.runs.changes import flatten, merged, under
+from mctui.settings import Choice
+from mctui.text import listing, shorten, suggestion
+
+PresetSource = str | os.PathLike[str] | Mapping[str, Any]
+MOST_BYTES = 16 * 2**20
+
+
+def shipped() -> dict[str, Path]:
+    """The shipped presets: inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    folder = package / "presets" if (package / "presets").is_dir() else package.parent / "presets"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"), key=lambda path: path.stem)}
+
+
+def shipped_titles() -> dict[str, str]:
+    return {name: _read_table(path).get("title", "") for name, path in shipped().items()}
+
+
+@contextmanager
+def originating(origin: PresetSource) -> Iterator[None]:
+    """Say in any input error from the block which preset it is about."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(origin, Mapping):
+            error.origin = error.origin or shorten(str(origin), 200)
+        raise
+
+
+def load_preset(source: PresetSource, changes: Mapping[str, Any] | None = None) -> Spec:
+    """A shipped name, a path or a table, with changes by dotted key."""
+    if isinstance(source, Mapping):
+        table, folder = _plain_table(source), Path()
+    else:
+        path = _find(source)
+        table, folder = _read_table(path), path.parent
+    changes = flatten(_plain_table(changes or {}))
+    with originating(source):
+        spec = read_spec(merged(table, changes)).located(folder)
+        _check_schedule(spec)
+    return spec.doubting_expect() if outdates_expect(changes) else spec
+
+
+def outdates_expect(changes: Mapping[str, Any]) -> bool:
+    keys = list(flatten(changes))
+    restated = any(under(key, ["expect"]) for key in keys)
+    return not restated and any(under(key, ["target", "estimate"]) for key in keys)
+
+
+def read_spec(table: Mapping[str, Any]) -> Spec:
+    version = table.get("format", PRESET_FORMAT)
+    if isinstance(version, int) and not 1 <= version <= PRESET_FORMAT:
+        cause = f"This release reads format {PRESET_FORMAT}, not {version}. Upgrade mctui."
+        raise InputError(cause, "format")
+    with about("lab"):
+        lab = Choice("", tuple(LABS)).check(table.get("lab", next(iter(LABS))))
+    return LABS[lab].read(dict(table))
+
+
+def changed(spec: Spec, changes: Mapping[str, Any]) -> Spec:
+    new = read_spec(merged(spec.table(), changes))
+    return new if spec.expect_holds else new.doubting_expect()
+
+
+def preset_text(spec: Spec) -> str:
+    """TOML with a turn to a line, as people write it."""
+    table = spec.table()
+    turns = table.pop("at", [])
+    text = tomli_w.dumps(table, multiline_strings=True)
+    for turn in turns:
+        text += f"\n[[at]]\nstep = {turn['step']}\nset = {_inline(turn['set'])}\n"
+    return text
+
+
+def save_preset(spec: Spec, path: Path) -> None:
+    write_text(path, preset_text(spec))
+
+
+def _inline(table: Mapping[str, Any]) -> str:
+    entries = []
+    for key, value in table.items():
+        nested = isinstance(value, Mapping)
+        entry = tomli_w.dumps({key: 0 if nested else value}).strip()
+        entries.append(entry[:-1] + _inline(value) if nested else entry)
+    return f"{{ {', '.join(entries)} }}" if entries else "{}"
+
+
+def _find(source: str | os.PathLike[str]) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A preset is a name, a path or a dict, not {type(source).__name__}.")
+    presets = shipped()
+    if isinstance(source, str) and source in presets:
+        return presets[source]
+    path = Path(os.path.expanduser(source))
+    if os.path.lexists(path) or path.suffix or len(path.parts) > 1:
+        return path
+    hint = suggestion(str(source), presets, "`mctui list` shows the shipped ones.")
+    raise InputError(f"There is no preset or file called `{shorten(str(source))}`.{hint}")
+
+
+def _read_table(path: Path) -> dict[str, Any]:
+    text = read_text(path, MOST_BYTES)
+    with originating(path):
+        try:
+            return _plain_table(tomllib.loads(text))
+        except (ValueError, RecursionError) as error:
+            cause = "It is nested too deeply" if isinstance(error, RecursionError) else error
+            raise InputError(f"This is not valid TOML: {cause}.") from None
+
+
+def _plain_table(table: Mapping[str, Any]) -> dict[str, Any]:
+    """With lists for tuples and arrays, so that Python callers can pass either."""
+    try:
+        return plain(dict(table), keep_infinite=True)
+    except RecursionError:
+        raise InputError("The preset is nested too deeply.") from None
+
+
+def _check_schedule(spec: Spec) -> None:
+    """Check every `[[at]]` entry now, and not an hour into the run."""
+    current = spec.model_copy(update={"at": []})
+    for number, turn in sorted(enumerate(spec.at, 1), key=lambda entry: entry[1].step):
+        try:
+            for key in flatten(turn.set):
+                if not under(key, spec.scheduled):
+                    keys = listing(f"`{prefix}`" for prefix in spec.scheduled)
+                    hint = suggestion(key.partition(".")[0], spec.scheduled)
+                    raise InputError(f"Only keys under {keys} can change during a run.{hint}", key)
+            current = changed(current, turn.set)
+        except InputError as error:
+            error.key = f"at[{number}].set.{error.key}"
+            raise

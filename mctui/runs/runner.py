@@ -1,0 +1,181 @@
+"""Advances a session on a thread of its own, at a chosen speed, between commands."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+from mctui.errors import InputError
+from mctui.labs.lab import Look
+from mctui.labs.spec import Spec
+from mctui.panels import Size
+from mctui.runs.session import Session
+
+T = TypeVar("T")
+FLAT_OUT = 0
+_TICK = 1 / 30  # the least time between chunks at a set speed
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    look: Look
+    spec: Spec
+    step: int
+    running: bool
+    rate: float  # steps a second, as measured
+    serial: int  # of the last command that it reflects
+
+
+class _Command(NamedTuple):
+    work: Callable[[], Any]
+    future: Future[Any]
+    serial: int
+    keys: tuple[str, ...] = ()  # of a change, which a later one to the same keys supersedes
+
+
+class Runner:
+    """Any thread may call the public methods. Each returns at once, with a future."""
+
+    def __init__(self, on_failure: Callable[[Exception], None]) -> None:
+        self.changed = threading.Event()  # set whenever there is something new to show
+        self.serial = 0
+        self._on_failure = on_failure
+        self._commands: queue.SimpleQueue[_Command | None] = queue.SimpleQueue()
+        self._session: Session | None = None
+        self._running = False
+        self._handled = 0
+        self._due = 0.0  # the time up to which steps have been taken
+        self._rate, self._meter = 0.0, (0.0, 0)
+        self._thread = threading.Thread(target=self._serve, name="mctui-runner", daemon=True)
+        self._thread.start()
+
+    def open(self, spec: Spec, running: bool = True) -> Future[None]:
+        def work() -> None:
+            self._replace(Session(spec, watched=True))
+            self._set_running(running)
+
+        return self._send(work)
+
+    def adopt(self, session: Session) -> Future[None]:
+        """Show a session that has been run elsewhere."""
+        return self._send(lambda: self._replace(session))
+
+    def turn(self, changes: Mapping[str, Any]) -> Future[None]:
+        return self._send(lambda: self._replace(self._current().turn(changes)), tuple(changes))
+
+    def reset(self) -> Future[None]:
+        return self._send(lambda: self._replace(self._current().restarted({})))
+
+    def set_running(self, running: bool) -> Future[None]:
+        return self._send(lambda: self._set_running(running))
+
+    def single_step(self) -> Future[None]:
+        def work() -> None:
+            self._running = False
+            self._current().advance(1)
+
+        return self._send(work)
+
+    def ask(self, question: Callable[[Session], T]) -> Future[T]:
+        return self._send(lambda: question(self._current()), visible=False)
+
+    def snapshot(self, wanted: Mapping[str, Size]) -> Future[Snapshot | None]:
+        def work() -> Snapshot | None:
+            if self._session is None:
+                return None
+            lab = self._session.lab
+            look = lab.look(wanted, resting=not self._running)
+            return Snapshot(look, lab.spec, lab.step, self._running, self._rate, self._handled)
+
+        return self._send(work, visible=False)
+
+    def stop(self, wait: float = 0.3) -> None:
+        """A compilation cannot be interrupted, so the thread may outlive the wait."""
+        self._commands.put(None)
+        self._thread.join(wait)
+
+    def _send(self, work: Callable[[], T], keys: tuple[str, ...] = (), visible: bool = True) -> Future[T]:
+        self.serial += visible
+        command = _Command(work, Future(), self.serial if visible else 0, keys)
+        self._commands.put(command)
+        return command.future
+
+    def _current(self) -> Session:
+        if self._session is None:
+            raise InputError("Nothing is running. Press o to open a preset.")
+        return self._session
+
+    def _replace(self, session: Session) -> None:
+        if self._session not in (None, session):
+            self._current().lab.close()
+        self._session = session
+        self._set_running(self._running)
+
+    def _set_running(self, running: bool) -> None:
+        self._running = running and self._session is not None
+        self._due = max(self._due, time.monotonic() - _TICK)
+        self._meter = (time.monotonic(), self._session.lab.step if self._session else 0)
+
+    def _serve(self) -> None:
+        pause: float | None = None
+        while self._obey(pause):
+            try:
+                pause = self._work() if self._running else None
+            except Exception as error:
+                self._running, pause = False, None
+                self._on_failure(error)
+                self.changed.set()
+        if self._session:
+            self._session.lab.close()
+
+    def _obey(self, pause: float | None) -> bool:
+        """Wait up to `pause` seconds for commands, and do them. False means stop."""
+        waiting = []
+        try:
+            waiting.append(self._commands.get(timeout=pause))
+            while True:
+                waiting.append(self._commands.get_nowait())
+        except queue.Empty:
+            commands = [command for command in waiting if command]
+        if len(commands) < len(waiting):
+            for command in commands:
+                command.future.cancel()
+            return False
+        for place, command in enumerate(commands):
+            following = next((later for later in commands[place + 1 :] if later.serial), None)
+            try:
+                superseded = command.keys and following and following.keys == command.keys
+                command.future.set_result(None if superseded else command.work())
+            except Exception as error:
+                command.future.set_exception(error)
+            if command.serial:
+                self._handled = command.serial
+                self.changed.set()
+        return True
+
+    def _work(self) -> float:
+        """Take the steps that are due, and return how long to rest."""
+        session, now = self._current(), time.monotonic()
+        spec = session.lab.spec
+        speed, steps = spec.view.speed, 2**62
+        if speed != FLAT_OUT:
+            self._due = max(self._due, now - max(0.25, 1.01 / speed))  # never race to catch up
+            steps = int((now - self._due) * speed)
+        left = spec.steps - session.lab.step
+        if steps:
+            taken = session.advance(min(steps, left) if spec.view.pause and left > 0 else steps)
+            self._due = now if speed == FLAT_OUT else self._due + taken / speed
+            self._running = not (spec.view.pause and taken == left)
+            self._measure(session.lab.step)
+            self.changed.set()
+            if taken < steps:
+                return 0.0
+        return max(self._due + 1 / speed - now, _TICK)
+
+    def _measure(self, step: int) -> None:
+        (then, step_then), now = self._meter, time.monotonic()
+        if now - then > 0.5:
+            self._rate, self._meter = (step - step_then) / (now - then), (now, step)

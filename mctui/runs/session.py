@@ -1,0 +1,127 @@
+"""A run and the log of its knob turns. Live and headless runs both go through it, which is why
+a saved run replays to the same numbers."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from mctui.errors import InputError
+from mctui.labs.lab import Lab
+from mctui.labs.spec import Spec, Turn
+from mctui.results import Result
+from mctui.runs.changes import describe, flatten, under
+from mctui.runs.presets import changed, outdates_expect
+from mctui.text import shorten, suggestion
+
+CHUNK_SECONDS = 0.02
+
+
+class Session:
+    def __init__(self, spec: Spec, watched: bool = False) -> None:
+        began = time.perf_counter()
+        self._first, self._watched = spec, watched
+        self.lab: Lab = spec.model_copy(update={"at": []}).open(watched)
+        self._done: list[Turn] = []
+        self._ahead = sorted(spec.at, key=lambda turn: turn.step)
+        self._by_hand: list[str] = []  # the keys turned on the screen
+        self._chunk = 16
+        self._seconds = {"compile": time.perf_counter() - began, "run": 0.0}
+        self._check_expect()
+        self._take_due_turns()
+
+    def advance(self, steps: int) -> int:
+        """Take up to `steps` steps, but no more than fit in about 20 ms; return how many."""
+        before = self.lab.step
+        until_turn = self._ahead[0].step - before if self._ahead else steps
+        began = time.perf_counter()
+        self.lab.advance(min(steps, until_turn, self._chunk))
+        seconds, taken = time.perf_counter() - began, self.lab.step - before
+        self._seconds["run"] += seconds
+        if taken == self._chunk or seconds > CHUNK_SECONDS:
+            self._chunk = max(int(taken * min(CHUNK_SECONDS / max(seconds, 1e-6), 8)), 1)
+        self._take_due_turns()
+        return taken
+
+    def turn(self, changes: Mapping[str, Any]) -> "Session":
+        """Make changes by hand. Returns this session, or a new one if the run must start again."""
+        keys = list(flatten(changes))
+        if all(under(key, ["view"]) for key in keys):
+            self.lab.change(changed(self.lab.spec, changes), "")
+        elif all(under(key, self._first.live) for key in keys):
+            self._apply(Turn(step=self.lab.step, set=dict(changes)), by_hand=True)
+            self._by_hand += keys
+        else:
+            return self.restarted(changes)
+        return self
+
+    def restarted(self, changes: Mapping[str, Any]) -> "Session":
+        """A run from the first step, with the knobs as they stand if any was turned by hand."""
+        spec = self._tidied(self.lab.spec if self._by_hand else self._first)
+        spec = changed(spec, changes)
+        if outdates_expect(changes):
+            spec = spec.model_copy(update={"expect": {}})
+        retargeted = any(under(key, ["target"]) for key in changes)
+        for fallback in spec.fallbacks() if retargeted else ():
+            try:
+                return Session(spec, self._watched)
+            except InputError as error:
+                if not under(error.key, ["method"]):
+                    raise
+            spec = changed(spec, fallback)
+        return Session(spec, self._watched)
+
+    def preset(self) -> Spec:
+        """The preset that reproduces this run as far as it has come."""
+        steps = self.lab.step if self.lab.step > 0 else self._first.steps
+        return self._tidied(self._first).model_copy(update={"steps": steps, "at": list(self._done)})
+
+    def result(self) -> Result:
+        return Result(
+            **vars(self.lab.summary()),
+            lab=self._first.lab,
+            seed=self._first.seed,
+            steps=self.lab.step,
+            seconds=dict(self._seconds),
+            preset=self.preset().table(),
+        )
+
+    def _tidied(self, spec: Spec) -> Spec:
+        """With the present view, and without expectations that turning knobs has outdated."""
+        expect = dict(spec.expect)
+        if self._by_hand:
+            expect.pop("warnings", None)
+        if outdates_expect(dict.fromkeys(self._by_hand)):
+            expect = {}
+        view = spec.view if spec is self._first and self._reshapes() else self.lab.spec.view
+        return spec.model_copy(update={"expect": expect, "view": view})
+
+    def _apply(self, turn: Turn, by_hand: bool = False) -> None:
+        began = time.perf_counter()
+        spec = changed(self.lab.spec, turn.set)
+        if by_hand and outdates_expect(turn.set):
+            spec = spec.doubting_expect()
+        self.lab.change(spec, describe(turn.set))
+        self._done.append(turn)
+        self._seconds["compile"] += time.perf_counter() - began
+        self._chunk = min(self._chunk, 16)  # a step may cost far more now
+
+    def _take_due_turns(self) -> None:
+        while self._ahead and self._ahead[0].step <= self.lab.step:
+            turn = self._ahead.pop(0)
+            try:
+                self._apply(turn)
+            except InputError as error:
+                error.key = f"at step {turn.step}: {error.key}"
+                raise
+
+    def _reshapes(self) -> bool:
+        """Whether the preset's own turns may change which quantities there are."""
+        keys = (key for turn in self._first.at for key in flatten(turn.set))
+        return any(not under(key, self._first.live) for key in keys)
+
+    def _check_expect(self) -> None:
+        names = self.lab.estimate_names()
+        for name in self._first.expected():
+            if name not in names and not self._reshapes() and self._first.expect_holds:
+                hint = suggestion(name, names, "Add it under `[estimate]`.")
+                raise InputError(f"There is no such estimate.{hint}", f"expect.{shorten(name)}")
