@@ -23,6 +23,11 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return harmless(": ".join(filter(None, (self.origin, self.key, self._detail()))))
 
+    @property
+    def headline(self) -> str:
+        """The message without a model error's quotation of its line."""
+        return str(self).partition("\n  ")[0]
+
     def _detail(self) -> str:
         return self.cause
 

@@ -15,7 +15,7 @@ class Axis:
     """x = sinh(t) on the real line; the exponential or the logistic of t on a bounded range."""
 
     def __init__(self, low: float, high: float, marks: np.ndarray) -> None:
-        self.low, self.high = np.float64(low), np.float64(high)
+        self.low, self.high = np.asarray(low), np.asarray(high)
         self.open = (math.isinf(low), math.isinf(high))
         below, above = self._reach(low), self._reach(high)
         self.ends, self.core = (-below[0], above[0]), (-below[1], above[1])
@@ -25,7 +25,7 @@ class Axis:
     def _reach(self, bound: float) -> tuple[float, float]:
         if math.isinf(bound) or bound == 0:
             return _TOWARDS_INFINITY if bound else _TOWARDS_ZERO
-        unit = 1.0 if any(self.open) else self.high - self.low
+        unit = 1.0 if any(self.open) else float(self.high - self.low)
         last = max(math.log(unit / (4 * np.spacing(abs(bound)))), 2.0)  # x can still be told apart
         return last, last - 1.0
 
@@ -40,7 +40,7 @@ class Axis:
 
     def scan(self, points: int) -> np.ndarray:
         """Places to look for peaks: densest in the middle, and at the model's landmarks."""
-        even = np.linspace(*np.arcsinh(self.ends), points)
+        even = np.linspace(math.asinh(self.ends[0]), math.asinh(self.ends[1]), points)
         return np.unique(np.clip(np.concatenate([np.sinh(even), self.marks]), *self.ends))
 
     def cuts(self, with_marks: bool) -> np.ndarray:

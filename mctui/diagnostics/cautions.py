@@ -36,14 +36,16 @@ def mixing(estimates: Mapping[str, Estimate], sample: Sample, advice: str) -> li
     if rhats:
         worst = max(rhats, key=rhats.__getitem__)
         who = "The chains disagree" if sample.draws.shape[1] > 1 else "The chain's halves disagree"
-        facts = f"R-hat is {rhats[worst]:.3f} for {worst}, and should be under {WORST_RHAT}"
+        facts = f"R-hat of {worst} is {number(rhats[worst], 4)}, over {WORST_RHAT}"
         cautions.append(Caution("not-converged", f"{who}: {facts}. {advice}"))
     sizes = {
         name: min(size for size in (e.ess_bulk, e.ess_tail) if size is not None)
         for name, e in estimates.items()
         if e.ess_bulk is not None
     }
-    enough = FEWEST_EFFECTIVE if sample.stride == 1 else min(FEWEST_EFFECTIVE, sample.draws[0].size / 4)
+    enough = (
+        FEWEST_EFFECTIVE if sample.stride == 1 else min(FEWEST_EFFECTIVE, sample.draws[0].size / 4)
+    )
     if sizes and min(sizes.values()) < enough:
         worst = min(sizes, key=sizes.__getitem__)
         facts = f"The draws of {worst} are worth about {count(sizes[worst])} independent ones"
@@ -64,7 +66,7 @@ def far_from_truth(estimates: Mapping[str, Estimate]) -> list[Caution]:
     """The worst estimate whose interval misses the known answer by far more than chance."""
     misses = {}
     for name, e in estimates.items():
-        if e.truth is None or e.value is None or e.ess is not None and e.ess < 10:
+        if e.truth is None or e.value is None or (e.ess is not None and e.ess < 10):
             continue
         if e.se and e.high is not None and abs(e.value - e.truth) > 1e-6 * abs(e.truth):
             widening = (e.high - e.value) / e.se / 1.96

@@ -43,13 +43,18 @@ def convergence(draws: np.ndarray) -> Convergence:
     scores, ordered = _normal_scores(halves)
     middle = ordered[ordered.size // 2 - 1 : ordered.size // 2 + 1].mean()
     folded, _ = _normal_scores(np.abs(halves - middle))
-    cuts = np.quantile(ordered if ordered.size == draws.size else draws, _TAILS)
-    tails = [_ess(1.0 * (halves <= cut)) for cut in cuts]
-    return Convergence(np.fmax(_rhat(scores), _rhat(folded)), _ess(scores), np.fmin(*tails))
+    if ordered.size < draws.size:  # splitting dropped the middle draws
+        ordered = np.sort(draws, axis=None)
+    lower, upper = (_ess(1.0 * (halves <= _quantile(ordered, tail))) for tail in _TAILS)
+    return Convergence(np.fmax(_rhat(scores), _rhat(folded)), _ess(scores), np.fmin(lower, upper))
 
 
-def ess_of_mean(draws: np.ndarray) -> float:
-    return _ess(split(_rescaled(draws)[0])) if usable(draws) else math.nan
+def _quantile(ordered: np.ndarray, probability: float) -> float:
+    """R's type 7, as a weighted mean. Between tied draws, which rejections make common, how this
+    rounds decides which side they fall on, so the arithmetic is the same as ArviZ's."""
+    place = len(ordered) * probability + (1 - probability)
+    below = min(max(math.floor(place), 1), len(ordered) - 1)
+    return (1 - (place - below)) * ordered[below - 1] + (place - below) * ordered[below]
 
 
 def standard_error(draws: np.ndarray) -> tuple[float, float]:
@@ -108,7 +113,9 @@ def _autocovariance(chains: np.ndarray, lags: int | None = None) -> np.ndarray:
     length = chains.shape[1]
     centred = chains - chains.mean(axis=1, keepdims=True)
     if lags is not None:
-        products = (np.einsum("ij,ij", centred[:, k:], centred[:, : length - k]) for k in range(lags))
+        products = (
+            np.einsum("ij,ij", centred[:, k:], centred[:, : length - k]) for k in range(lags)
+        )
         return np.fromiter(products, float) / chains.size
     from scipy import fft
 

@@ -11,7 +11,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mctui.diagnostics.axes import Axis
-from mctui.diagnostics.quadrature import Integrals, Integrand, Level, Peaks, Weighed, find_peaks, integrate
+from mctui.diagnostics.quadrature import (
+    Integrals,
+    Integrand,
+    Level,
+    Peaks,
+    Weighed,
+    find_peaks,
+    integrate,
+)
 from mctui.model import graph
 from mctui.model.model import Model, landmarks
 from mctui.model.quantities import Quantities
@@ -66,7 +74,9 @@ def exact_answers(
 
 
 class _Problem:
-    def __init__(self, model: Model, quantities: Quantities, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self, model: Model, quantities: Quantities, checkpoint: Callable[[], None]
+    ) -> None:
         self._model, self._quantities, self._checkpoint = model, quantities, checkpoint
         self._cost = model.log_density.source.cost + _OVERHEAD
         self._cheap = self._cost < 1000
@@ -173,14 +183,17 @@ class _Problem:
 
 
 def _escapes(integrals: Integrals, axis: Axis) -> bool:
-    """Whether the mass piles up at an end of the range, or so far out that rounding rules."""
+    """Whether the mass does not die away at an end of the range, or lies on a ridge that runs so
+    far out that rounding rules."""
     order = np.argsort(integrals.nodes)
     nodes, levels = integrals.nodes[order], integrals.levels[order]
-    if integrals.tails[0, 0] > _DIVERGES:
-        edges = np.interp(axis.core, nodes, levels)
-        within = np.interp(np.add(axis.core, [8, -8]), nodes, levels)
-        return bool((edges > within - 0.002)[np.argmax(edges)])
-    return any(axis.open) and abs(axis.place(nodes[np.argmax(levels)])[0]) > 1e12
+    mode = axis.place(nodes[np.argmax(levels)])[0]
+    if any(axis.open) and abs(mode) > 1e12 and integrals.result.errors[0, 0] > _DIVERGES:
+        return True
+    inwards = np.array([1.0, -1.0])
+    outer, inner = (np.interp(axis.core + far * inwards, nodes, levels) for far in (6, 14))
+    level = (outer > inner - 0.002) & (levels[[0, -1]] > outer - 10) & (outer == outer.max())
+    return bool(integrals.tails[0, 0] > _DIVERGES and level.any())
 
 
 def _marginal(integrals: Integrals, axis: Axis) -> Marginal:

@@ -67,7 +67,7 @@ def find_peaks(level: Level, count: int, scan: np.ndarray, most: int) -> Peaks:
     summit = (levels > padded[:, :-2]) & (levels >= padded[:, 2:])
     ranked = np.argsort(np.where(summit, -levels, np.inf), axis=1)[:, :most]
     owner, rank = np.nonzero(np.take_along_axis(summit, ranked, axis=1))
-    around = np.clip(ranked[owner, rank][:, None] + [-1, 0, 1], 0, len(scan) - 1)
+    around = (ranked[owner, rank][:, None] + np.arange(-1, 2)).clip(0, len(scan) - 1)
     places, heights = scan[around], levels[owner[:, None], around]
     notable = rank == 0
     for _ in range(_MOST_ROUNDS):  # halve the bracket on both sides until the peak looks flat
@@ -155,12 +155,18 @@ def integrate(
         if not (remaining and rough.any()):
             break
         middle = (low + high) / 2
-        halves = np.concatenate([np.column_stack(e)[rough] for e in ((low, middle), (middle, high))])
+        halves = np.concatenate(
+            [np.column_stack(e)[rough] for e in ((low, middle), (middle, high))]
+        )
         finer = _measure(integrand, np.tile(owner[rough], 2), halves)
-        parts = _Intervals(*(np.concatenate([a[~rough], b]) for a, b in zip(parts, finer, strict=True)))
+        parts = _Intervals(
+            *(np.concatenate([a[~rough], b]) for a, b in zip(parts, finer, strict=True))
+        )
 
     outlying = np.where(((high <= cuts[1]) | (low >= cuts[-2]))[:, None], sizes, 0.0)
     mass = np.where(total[:, :1] > 0, total[:, :1], 1.0)
-    mean, error, tails = (_by_owner(owner, a, count) / mass for a in (values, inherited + own, outlying))
+    mean, error, tails = (
+        _by_owner(owner, a, count) / mass for a in (values, inherited + own, outlying)
+    )
     result = Weighed(shift + np.log(total[:, 0]), mean, total / mass, error)
     return Integrals(result, tails, parts.nodes.ravel(), parts.levels.ravel())

@@ -1,5 +1,6 @@
 """The contract between a lab and whatever runs it."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -32,7 +33,7 @@ class Look:
     controls: Mapping[str, Sequence[Control]]  # by the pane they go in
     story: Sequence[Line]  # what the last step did
     warnings: Sequence[Caution]
-    verdict: str = ""  # shown when there are no warnings
+    verdict: Line = ()  # shown when there are no warnings
     source: Source | None = None
     settled: bool = True  # False while figures are still being worked out in the background
 
@@ -66,6 +67,11 @@ class Lab(ABC):
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
         """The wanted panels, and the rest of the screen. When `resting`, costly figures are
         worked out in full; else they may lag, or come from fewer draws."""
+
+    def settled_look(self, wanted: Mapping[str, Size]) -> Look:
+        while not self.look({}, resting=True).settled:
+            time.sleep(0.01)
+        return self.look(wanted, resting=True)
 
     @abstractmethod
     def estimate_names(self) -> Sequence[str]: ...

@@ -39,6 +39,11 @@ class View(Settings):
     speed: Annotated[int, Slider("Steps a second", (1, 10**6), (0, 10**9), whole=True)] = 100
     pause: Annotated[bool, Switch("Pause on reaching `steps`")] = False
 
+    @property
+    def whole(self) -> bool:
+        """Whether traces show the whole run. At speed, a window of recent steps is a blur."""
+        return self.trace == "whole" or (self.trace == "auto" and not 0 < self.speed < 2000)
+
 
 class Expected(NamedTuple):
     value: float
@@ -97,6 +102,11 @@ class Spec(Settings):
         table["view"] = self.view.model_dump(exclude_defaults=True)
         return _without_empties(table)
 
+    @property
+    def compiling(self) -> str:
+        """What the screen says while the experiment opens."""
+        return f"compiling {self.table().get('method', {}).get('name', self.lab)}"
+
     def located(self, folder: Path) -> "Spec":
         """A copy whose file names no longer depend on the preset's folder."""
         return self
@@ -104,6 +114,11 @@ class Spec(Settings):
     def open(self, watched: bool) -> "Lab":
         """Compile and start the experiment. Only a `watched` lab keeps what its panels need."""
         raise NotImplementedError
+
+    @classmethod
+    def rehearsals(cls) -> list[dict[str, Any]]:
+        """Presets whose opening compiles every kernel of this lab."""
+        return []
 
     def fallbacks(self) -> list[dict[str, Any]]:
         """Changes of method to try in turn when this one cannot serve a new target."""

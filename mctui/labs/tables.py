@@ -1,6 +1,7 @@
 """The panels that any lab's summary makes."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from mctui.diagnostics.cautions import WORST_RHAT
 from mctui.panels import Grid, Line, Prose
@@ -25,7 +26,9 @@ def _rhat(e: Estimate) -> Cell:
 
 
 def _interval(e: Estimate) -> Cell:
-    return ("–" if e.low is None else f"{measured(e.low, e.se)} to {measured(e.high, e.se)}"), "text"
+    return (
+        "–" if e.low is None else f"{measured(e.low, e.se)} to {measured(e.high, e.se)}"
+    ), "text"
 
 
 _COLUMNS: dict[str, Callable[[Estimate], Cell]] = {
@@ -44,9 +47,16 @@ _COLUMNS: dict[str, Callable[[Estimate], Cell]] = {
 def estimates_grid(estimates: Mapping[str, Estimate], note: str = "") -> Grid:
     cells = {name: [cell(e) for e in estimates.values()] for name, cell in _COLUMNS.items()}
     shown = [name for name in cells if name == "value" or any(c[0] != "–" for c in cells[name])]
-    rows = zip(((name, "text") for name in estimates), *(cells[name] for name in shown), strict=True)
+    rows = zip(
+        ((name, "text") for name in estimates), *(cells[name] for name in shown), strict=True
+    )
     expendable = ("bulk", "tail", "95 % interval", "sd", "ESS", "R-hat")
     return Grid(columns=("", *shown), rows=list(rows), expendable=expendable, note=note)
+
+
+def thinning_note(stats: Mapping[str, Any]) -> str:
+    stride = stats.get("stride", 1)
+    return f"R-hat, bulk and tail ESS use 1 draw in {count(stride)}." if stride > 1 else ""
 
 
 def caution_line(caution: Caution) -> Line:

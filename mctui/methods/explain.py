@@ -10,7 +10,7 @@ from mctui.panels import Line, Range
 from mctui.text import number
 
 ARROW = " → "
-BAR = ("  │  ", "muted")
+BAR = (" │ ", "muted")
 
 
 def ratio(log_ratio: float) -> str:
@@ -46,7 +46,7 @@ def verdict(note: Note) -> Line:
     else:
         weight = f"ratio {ratio(log_ratio)}"
     test = f"u = {number(u)} {'<' if accepted else '≥'} ratio"
-    outcome = ("✓ accepted", "good") if accepted else ("× rejected", "bad")
+    outcome = ("✓\u00a0accepted", "good") if accepted else ("×\u00a0rejected", "bad")
     return [(weight, "text"), BAR, (test, "text"), BAR, outcome]
 
 
@@ -55,8 +55,7 @@ def explain_proposal(model: Model, note: Note) -> Line:
 
 
 def step_advice(knob: str, acceptance: float, best: Range) -> str:
-    if acceptance < best[0]:
-        return f"Only {acceptance:.1%} of proposals are accepted: try a smaller `{knob}`."
-    if acceptance > best[1]:
-        return f"{acceptance:.0%} of proposals are accepted, so steps are timid: try a larger `{knob}`."
-    return "Acceptance is about right, so run for longer or try another method."
+    if best[0] <= acceptance <= best[1]:
+        return "Acceptance is fine: run for longer, or try another method."
+    direction = "smaller" if acceptance < best[0] else "larger"
+    return f"Acceptance is {number(acceptance, 2)}: try a {direction} `{knob}`."

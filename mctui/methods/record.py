@@ -75,5 +75,7 @@ def accepts(
     """The Metropolis-Hastings test: accept if a uniform u falls under the ratio. NaN rejects."""
     u = rng.random()
     accepted = u < math.exp(log_ratio)
-    note(record, ACCEPTED if accepted else REJECTED, current, proposal, log_ratio, u, log_correction)
+    note(
+        record, ACCEPTED if accepted else REJECTED, current, proposal, log_ratio, u, log_correction
+    )
     return accepted

@@ -15,7 +15,7 @@ _LARGEST_LOG = 200.0  # an improper target would otherwise drive a scale to infi
 
 
 def random_walk_goal(dimension: int) -> float:
-    """The best acceptance for a random walk on a normal: 0.44 in one dimension, falling to 0.234."""
+    """The best acceptance for a random walk on a normal: 0.44 in one dimension, 0.234 in many."""
     return 0.234 + 0.206 / dimension**0.85
 
 

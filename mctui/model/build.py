@@ -99,7 +99,9 @@ class _Builder:
             hint = "" if named else suggestion(name.span.text, _SETS)
             raise ModelError(f"This is not a range.{hint or ' ' + forms}", right.span)
         parameter.discrete |= isinstance(name, Name) and name.name == "integers"
-        low, high = [self._scope.value(end) for end in ends] or map(Value, (MINUS_INFINITY, INFINITY))
+        low, high = [self._scope.value(end) for end in ends] or map(
+            Value, (MINUS_INFINITY, INFINITY)
+        )
         self._check_fits(parameter, elementwise(right.span, Node.__sub__, high, low).size, right)
         roomy = apply("<=" if parameter.discrete else "<", low.node, high.node)
         if roomy.known and not np.all(roomy.value):
@@ -114,10 +116,8 @@ class _Builder:
             name = parameter.name
             others = [other for other in self._scope.names() if other != name]
             hint = suggestion(name, others, f"If it is a vector, write `{name}[{size}]`.")
-            raise ModelError(
-                f"`{name}` is not data, so it is one parameter, but this has {size:,} values.{hint}",
-                right.span,
-            )
+            cause = f"`{name}` is not data, so it is one parameter, but this has {size:,} values."
+            raise ModelError(cause + hint, right.span)
         elementwise(right.span, lambda *_: ONE, parameter.value, Value(ONE, size))
 
     def _prior(self, statement: Statement) -> Term:

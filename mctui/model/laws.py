@@ -143,7 +143,9 @@ class MultiNormal(Law):
             whitened: list[Node] = []
             for i in range(order):
                 earlier = [root.at(i * order + j) * z for j, z in enumerate(whitened)]
-                whitened.append((offset.at(i) - graph.combine("+", earlier)) / root.at(i * order + i))
+                whitened.append(
+                    (offset.at(i) - graph.combine("+", earlier)) / root.at(i * order + i)
+                )
             distance = graph.combine("+", [apply("square", z) for z in whitened])
             diagonal = [root.at(i * order + i) for i in range(order)]
             log_scale = graph.combine("+", [apply("log", entry) for entry in diagonal])

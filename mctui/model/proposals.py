@@ -54,7 +54,9 @@ def read_parts(model: Model, typed: str | Mapping[str, str], key: str) -> list[P
             if name not in places:
                 raise InputError(f"`{shorten(name)}` is not a parameter.{suggestion(name, places)}")
             offset, size, parameter = places[name]
-            parts.append(Part(name, offset, size, model.scope.law(parse_expression(text)), parameter))
+            parts.append(
+                Part(name, offset, size, model.scope.law(parse_expression(text)), parameter)
+            )
             _check(parts[-1])
     return parts
 
@@ -62,7 +64,9 @@ def read_parts(model: Model, typed: str | Mapping[str, str], key: str) -> list[P
 def _check(part: Part) -> None:
     law = part.law
     if law.size not in (None, part.size):
-        raise ModelError(f"This has {law.size} values, but `{part.name}` has {part.size or 1}.", law.span)
+        raise ModelError(
+            f"This has {law.size} values, but `{part.name}` has {part.size or 1}.", law.span
+        )
     if law.discrete != part.parameter.discrete:
         kinds = ("real numbers", "whole numbers")
         gives, takes = kinds[law.discrete], kinds[part.parameter.discrete]

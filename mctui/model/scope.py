@@ -163,7 +163,9 @@ class Scope:
         wanted = ELEMENTWISE[name][0] if name in ELEMENTWISE else 1
         if len(args) != wanted:
             plural = "s" if wanted > 1 else ""
-            raise ModelError(f"`{name}` takes {wanted} argument{plural}, not {len(args)}.", expr.span)
+            raise ModelError(
+                f"`{name}` takes {wanted} argument{plural}, not {len(args)}.", expr.span
+            )
         if name in ELEMENTWISE:
             return elementwise(expr.span, ELEMENTWISE[name][1], *args)
         reduce = SUMMARIES[name] if name in SUMMARIES else REDUCING[name][0]
@@ -193,7 +195,11 @@ class Scope:
         vector, index = self.value(expr.vector), expr.index
         if vector.size is None or vector.columns:
             raise ModelError(f"`{shorten(expr.vector.span.text)}` is not a vector.", expr.span)
-        if isinstance(index, Name) and index.name not in self and index.name in (vector.labels or ()):
+        if (
+            isinstance(index, Name)
+            and index.name not in self
+            and index.name in (vector.labels or ())
+        ):
             return Value(vector.at((vector.labels or ()).index(index.name)))
         if (cells := self.column(index)) is not None:
             positions = graph.data(_positions(vector, cells, index.span))
@@ -218,7 +224,11 @@ def _positions(vector: Value, cells: np.ndarray, span: Span, by_place: bool = Fa
     position = {label: place for place, label in enumerate(labels)}
     for label in wanted:
         if label not in position:
-            has = f"levels are {listing(labels)}" if vector.labels else f"values run from 1 to {len(labels)}"
+            has = (
+                f"levels are {listing(labels)}"
+                if vector.labels
+                else f"values run from 1 to {len(labels)}"
+            )
             raise ModelError(f"There is no element `{shorten(label)}`: the index's {has}.", span)
     return np.array([position[label] for label in wanted])[codes]
 

@@ -51,17 +51,8 @@ def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     """A preset with changes made. Another method starts from its own defaults, and another
     target drops what the preset said about the old one."""
     table, changes = copy.deepcopy(dict(table)), flatten(changes)
-    method, target = (table.get(k) if isinstance(table.get(k), dict) else {} for k in ("method", "target"))
-    assert method is not None and target is not None
-    if "name" in method and changes.get("method.name", method["name"]) != method["name"]:
-        method.clear()
-    for key in ("name", "model"):
-        if target and changes.get(f"target.{key}", target.get(key)) != target.get(key):
-            for stale in ("name", "model", *(() if key == "model" and "model" in target else ("constants", "ranges"))):
-                target.pop(stale, None)
-            table = {k: v for k, v in table.items() if k not in _ABOUT_THE_TARGET}
-            if isinstance(table.get("view"), dict):
-                table["view"] = {k: v for k, v in table["view"].items() if k not in ("x", "y")}
+    _drop_old_method(table, changes)
+    _drop_old_target(table, changes)
     for key, value in changes.items():
         *path, last = _path(key)
         inner = table
@@ -73,12 +64,40 @@ def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return table
 
 
+def _drop_old_method(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    method = table.get("method")
+    name = method.get("name") if isinstance(method, dict) else None
+    if name is not None and changes.get("method.name", name) != name:
+        del table["method"]
+
+
+def _drop_old_target(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    target, view = table.get("target"), table.get("view")
+    if not isinstance(target, dict):
+        return
+    old = {key: target.get(key) for key in ("name", "model")}
+    new = {key: changes[f"target.{key}"] for key in old if f"target.{key}" in changes}
+    if all(old[key] == value for key, value in new.items()):
+        return
+    edited = "name" not in new and old["name"] is None
+    for key in ("name", "model", *(() if edited else ("constants", "ranges"))):
+        target.pop(key, None)
+    for key in _ABOUT_THE_TARGET:
+        table.pop(key, None)
+    if isinstance(view, dict):
+        table["view"] = {key: value for key, value in view.items() if key not in ("x", "y")}
+
+
 def _path(key: str) -> list[str]:
     for table in _NAMED:
         if key.startswith(f"{table}."):
             name = key[len(table) + 1 :]
             head, _, field = name.rpartition(".")
-            own = [head, field] if table == "expect" and field in ("value", "tolerance") and head else [name]
+            own = (
+                [head, field]
+                if table == "expect" and field in ("value", "tolerance") and head
+                else [name]
+            )
             return [*table.split("."), *own]
     return key.split(".", 3)
 

@@ -46,7 +46,9 @@ def _check_value(name: str, estimate: Estimate, expected: Expected) -> Check:
     found, miss = f"{name} = {number(estimate.value, 7)}", abs(estimate.value - expected.value)
     if expected.tolerance is not None:
         allowed = f"{number(expected.tolerance)} is allowed"
-        return Check(miss <= expected.tolerance, f"{found} is {number(miss)} from {wanted}; {allowed}")
+        return Check(
+            miss <= expected.tolerance, f"{found} is {number(miss)} from {wanted}; {allowed}"
+        )
     if not estimate.se:
         return Check(miss == 0, f"{found} has no standard error; {wanted} is expected")
     errors = miss / estimate.se

@@ -97,7 +97,9 @@ class Runner:
         self._commands.put(None)
         self._thread.join(wait)
 
-    def _send(self, work: Callable[[], T], keys: tuple[str, ...] = (), visible: bool = True) -> Future[T]:
+    def _send(
+        self, work: Callable[[], T], keys: tuple[str, ...] = (), visible: bool = True
+    ) -> Future[T]:
         self.serial += visible
         command = _Command(work, Future(), self.serial if visible else 0, keys)
         self._commands.put(command)

@@ -52,7 +52,9 @@ class Stepper:
             self.advance([chain], 1, ledger, None)
         self._seconds_a_step = 0.0
 
-    def advance(self, chains: list[Chain], steps: int, ledger: Ledger, history: History | None) -> None:
+    def advance(
+        self, chains: list[Chain], steps: int, ledger: Ledger, history: History | None
+    ) -> None:
         def advance_one(number: int) -> None:
             shown = history if history and number < history.chains else None
             self._advance_one(number, chains[number], steps, ledger, shown)
@@ -71,14 +73,20 @@ class Stepper:
         draws, acceptance = scratch("draws", steps, dimension), scratch("acceptance", steps)
         quiet = max(steps - NOTED_STEPS, 0) if history else steps
         room = min(max(_NOTE_NUMBERS // dimension, 8), 1100)
-        for first, last, noted in ((0, quiet, 0), (quiet, steps - 1, room), (max(quiet, steps - 1), steps, room)):
+        for first, last, noted in (
+            (0, quiet, 0),
+            (quiet, steps - 1, room),
+            (max(quiet, steps - 1), steps, room),
+        ):
             if last > first:
                 record = new_record(draws[first:last], acceptance[first:last], noted)
                 self._advance(chain, record)
                 chain.age += last - first
                 if history and noted:
                     notes = read_notes(record.notes[: record.cursor[1]].copy())
-                    history.notes[number].extend(list(g) for _, g in groupby(notes, lambda n: n.step))
+                    history.notes[number].extend(
+                        list(g) for _, g in groupby(notes, lambda n: n.step)
+                    )
         extras = scratch("extras", steps, function.width if function else 0)
         if function:
             call_each(function.program, draws, scratch("unused", steps), extras)

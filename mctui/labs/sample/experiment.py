@@ -30,6 +30,7 @@ class Experiment:
         self._stepper.rehearse(self.chains[0].position)
         self.history = self._new_history() if watched else None
         self.epoch = 0  # counts the restarts of the estimates
+        self.turned_at = 0  # the ledger's count when a knob was last turned
         self._mark_warmup()
 
     @property
@@ -73,6 +74,7 @@ class Experiment:
                 chain.counts[UNDEFINED:] = 0
         if self.history and reshaped:
             self.history = self._new_history()
+        self.turned_at = ledger.count
         if retargeted or rewarm:
             self._restart_estimates()
         if self.history:
@@ -92,7 +94,7 @@ class Experiment:
 
     def _restart_estimates(self) -> None:
         self.ledger.clear()
-        self.epoch += 1
+        self.epoch, self.turned_at = self.epoch + 1, 0
 
     def _new_history(self) -> History:
         return History(self.spec.chains, len(self.problem.quantities.names), self.step)

@@ -31,9 +31,13 @@ class History:
         self.count = 0
         self.marks: deque[tuple[int, str]] = deque(maxlen=200)
         self.warmups: list[tuple[int, int]] = []
-        self.notes: list[deque[list[Note]]] = [deque(maxlen=NOTED_STEPS) for _ in range(self.chains)]
+        self.notes: list[deque[list[Note]]] = [
+            deque(maxlen=NOTED_STEPS) for _ in range(self.chains)
+        ]
 
-    def add(self, chain: int, draws: np.ndarray, extras: np.ndarray, acceptance: np.ndarray) -> None:
+    def add(
+        self, chain: int, draws: np.ndarray, extras: np.ndarray, acceptance: np.ndarray
+    ) -> None:
         """Enter one chain's next steps. Raise `count` once every chain has entered as many."""
         parts = (draws, extras, acceptance[:, None])
         end, ring = self.count + len(draws), self._recent.shape[1]

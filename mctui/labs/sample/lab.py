@@ -11,16 +11,21 @@ from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.scene import scene
 from mctui.labs.sample.shapes import acf, histogram
 from mctui.labs.sample.spec import SampleSpec
-from mctui.labs.sample.summary import prepare_summary, truths, tuned_knobs
+from mctui.labs.sample.summary import (
+    WARMING,
+    prepare_summary,
+    recent_acceptance,
+    truths,
+    tuned_knobs,
+)
 from mctui.labs.sample.traces import acceptance, running_estimate, trace
 from mctui.labs.sample.viewer import Viewer
-from mctui.labs.tables import estimates_grid, notes
+from mctui.labs.tables import estimates_grid, notes, thinning_note
 from mctui.methods.registry import SAMPLERS
 from mctui.model.targets import built_in_targets
 from mctui.panels import Control, Line, Option, Panel, Range, Size
 from mctui.results import Estimate, Summary
 from mctui.settings import Knob
-from mctui.text import count
 
 _LIVE_NUMBERS = 60_000  # how many draws the figures of a moving run are worked out from
 LAYOUT = (
@@ -34,9 +39,7 @@ LAYOUT = (
 
 def _estimates(viewer: Viewer, size: Size) -> Panel:
     blank = {name: Estimate(truth=viewer.truths.get(name)) for name in viewer.names}
-    stride = viewer.summary.stats.get("stride", 1)
-    note = f"R-hat, bulk and tail ESS use 1 draw in {count(stride)}." if stride > 1 else ""
-    return estimates_grid(viewer.summary.estimates or blank, note)
+    return estimates_grid(viewer.summary.estimates or blank, thinning_note(viewer.summary.stats))
 
 
 def _notes(viewer: Viewer, size: Size) -> Panel:
@@ -105,11 +108,13 @@ class SampleLab(Lab):
         return Look(
             layout=LAYOUT,
             progress=self._progress(),
-            panels={name: _PANELS[name](viewer, s) for name, s in wanted.items() if name in _PANELS},
+            panels={
+                name: _PANELS[name](viewer, s) for name, s in wanted.items() if name in _PANELS
+            },
             controls=self._controls(viewer),
             story=self._story(viewer),
-            warnings=summary.warnings,
-            verdict="Mixing well." if summary.estimates else "",
+            warnings=[warning for warning in summary.warnings if warning is not WARMING],
+            verdict=self._verdict(summary),
             source=Source(
                 run.problem.editable_text, "target.model", {"target.constants": {}, "estimate": {}}
             ),
@@ -121,6 +126,17 @@ class SampleLab(Lab):
         if chain.warming:
             return f"warm-up {chain.age:,}/{chain.warmup:,}"
         return f"step {self.step:,}"
+
+    def _verdict(self, summary: Summary) -> Line:
+        if self._run.warming:
+            return [(WARMING.message, "muted")]
+        if not summary.estimates:
+            return []
+        method, model = self.spec.method, self._run.problem.model
+        low, high = method.best_acceptance(model) or (0, 1)
+        now = recent_acceptance(self._run)
+        advice = method.advice(model, now) if now < low - 0.02 or now > high + 0.02 else ""
+        return [("Mixing well. ", "good"), (advice, "text")]
 
     def _story(self, viewer: Viewer) -> list[Line]:
         steps = viewer.history.notes[0]
@@ -136,14 +152,27 @@ class SampleLab(Lab):
         shown += [("y", viewer.y, "The scene's second axis")] * (model.dimension > 2)
         return {
             "Target": [
-                Control("target.name", "", spec.target.name or "your model", chooser, None, targets),
-                *constant_controls(model.constants, self._first_constants, spec.target.slider_ends()),
+                Control(
+                    "target.name", "", spec.target.name or "your model", chooser, None, targets
+                ),
+                *constant_controls(
+                    model.constants, self._first_constants, spec.target.slider_ends()
+                ),
             ],
-            "Method": method_controls(spec.method, methods, tuned_knobs(spec.method, self._run.chains)),
+            "Method": method_controls(
+                spec.method, methods, tuned_knobs(spec.method, self._run.chains)
+            ),
             "Run": [
                 *setting_controls(spec, "chains", "seed", "warmup"),
                 *(
-                    Control(f"view.{axis}", "plot" if axis == "x" else "against", viewer.names[k], Knob(text), None, quantities)
+                    Control(
+                        f"view.{axis}",
+                        "plot" if axis == "x" else "against",
+                        viewer.names[k],
+                        Knob(text),
+                        None,
+                        quantities,
+                    )
                     for axis, k, text in shown
                 ),
             ],

@@ -43,11 +43,11 @@ def _snapped(model: Model, points: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=4)
-def _profile(model: Model, ends: Range, size: Size) -> tuple[np.ndarray, float]:
+def _profile(model: Model, ends: Range, size: Size) -> tuple[np.ndarray, np.ndarray, float]:
     points = _snapped(model, _centres(ends, 4 * size.width)[:, None])
     heights, peak = _relative(model.log_density(points)[0])
     rows = _centres((0.0, 1.12), 8 * size.height)[:, None]
-    return 0.55 * (rows < heights), peak
+    return 0.5 * (rows < heights), heights, peak
 
 
 @functools.lru_cache(maxsize=4)
@@ -63,9 +63,11 @@ def _density(model: Model, across: int, x_range: Range, y_range: Range, size: Si
 def _landscape(viewer: Viewer, size: Size) -> Field:
     """One dimension: the chains walk along the density's graph."""
     model, x_range = viewer.run.problem.model, viewer.extent(0)
-    shade, peak = _profile(model, x_range, size)
+    shade, heights, peak = _profile(model, x_range, size)
     log_mass = viewer.exact.log_mass
     top = 1.0 if log_mass is None else float(np.exp(np.clip(peak - log_mass, -600, 600)))
+
+    outline = Series(_centres(x_range, len(heights)), top * heights, "truth-dim")
 
     def place(points: np.ndarray, notes: list[Note] | None) -> np.ndarray:
         levels = model.log_density(points)[0]
@@ -77,7 +79,7 @@ def _landscape(viewer: Viewer, size: Size) -> Field:
 
     return Field(
         shade=shade,
-        series=_activity(viewer, place),
+        series=[outline, *_activity(viewer, place)],
         x_range=x_range,
         y_range=(0.0, 1.12 * top),
         x_label=model.names[0],
@@ -94,9 +96,9 @@ def _map(viewer: Viewer, size: Size) -> Field:
     if model.dimension == 2:
         shade = _density(model, x, x_range, y_range, size)
     else:
-        drawn = (viewer.run.ledger.latest(k, 4000).ravel() for k in (y, x))
+        up, across = (viewer.run.ledger.latest(k, 4000).ravel() for k in (y, x))
         bins = (max(size.height, 4), max(size.width // 2, 4))
-        counts = np.histogram2d(*drawn, bins=bins, range=(y_range, x_range))[0]
+        counts = np.histogram2d(up, across, bins=bins, range=(y_range, x_range))[0]
         shade = (counts / max(counts.max(), 1)) ** 0.5
     trails = [
         Series(xs, ys, chain_role(chain), "path")
@@ -120,7 +122,9 @@ def _activity(viewer: Viewer, place: Placer) -> list[Series]:
     history, series = viewer.history, []
     ends = defaultdict(list)
     for steps in history.notes:
-        for notes in list(steps)[-max(40 // history.chains // len(steps[-1]), 1) :] if steps else ():
+        for notes in (
+            list(steps)[-max(40 // history.chains // len(steps[-1]), 1) :] if steps else ()
+        ):
             tried = [note for note in notes if note.kind in _MARKS][-8:]
             if tried:
                 placed = place(np.array([note.end for note in tried]), notes)

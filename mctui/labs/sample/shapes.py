@@ -58,7 +58,10 @@ def acf(viewer: Viewer, size: Size) -> Panel:
     if draws.shape[1] < 8 or np.isnan(correlation[0]):
         return message(f"{name} has not moved enough for an autocorrelation.")
     faded = int(np.argmax(correlation < 0.03)) or len(correlation)
-    lags = min(next(n for n in (20, 50, 100, 200, 500, 1000, 10**9) if n > 1.3 * faded), len(correlation) // 2)
+    lags = min(
+        next(n for n in (20, 50, 100, 200, 500, 1000, 10**9) if n > 1.3 * faded),
+        len(correlation) // 2,
+    )
     shown = np.arange(0, lags + 1, lags // max(size.width - 8, 8) + 1)
     estimate = viewer.summary.estimates.get(name)
     time = viewer.summary.stats["draws"] / estimate.ess if estimate and estimate.ess else None

@@ -42,5 +42,9 @@ class SampleSpec(Spec):
 
         return SampleLab(self, watched)
 
+    @classmethod
+    def rehearsals(cls) -> list[dict[str, Any]]:
+        return [{"target": {"name": "banana"}, "method": {"name": name}} for name in SAMPLERS]
+
     def fallbacks(self) -> list[dict[str, Any]]:
         return [{"method": {}, "method.name": name} for name in (self.method.name, "metropolis")]

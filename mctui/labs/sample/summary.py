@@ -1,6 +1,7 @@
 """Estimates, statistics and warnings of a sampling run."""
 
 import copy
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -27,11 +28,14 @@ def truths(run: Experiment, exact: Exact) -> dict[str, float]:
     return {**(kept if run.spec.expect_holds else {}), **exact.means}
 
 
-def prepare_summary(run: Experiment, exact: Exact, most: int = MOST_BLOCKS) -> Callable[[], Summary]:
+def prepare_summary(
+    run: Experiment, exact: Exact, most: int = MOST_BLOCKS
+) -> Callable[[], Summary]:
     """Copy what a summary needs, and return the work, which can then be done on any thread."""
     sample, chains = run.ledger.sample(most=most), copy.deepcopy(run.chains)
     model, names, method = run.problem.model, run.problem.quantities.names, run.spec.method
     known, warming = truths(run, exact), run.warming
+    advice = method.advice(model, recent_acceptance(run))
 
     def summarise() -> Summary:
         estimates = dict.fromkeys(names, Estimate())
@@ -40,8 +44,6 @@ def prepare_summary(run: Experiment, exact: Exact, most: int = MOST_BLOCKS) -> C
             estimates[names[k]] = estimate(sample, k, known.get(names[k]))
 
         for_each(estimate_one, len(names), most == MOST_BLOCKS and sample.draws.size > 100_000)
-        acceptance = float(sample.mean[-1])
-        advice = method.advice(model, acceptance)
         warnings = [
             *_improper(model, exact, chains[0]),
             *_undefined_density(model, chains),
@@ -50,10 +52,10 @@ def prepare_summary(run: Experiment, exact: Exact, most: int = MOST_BLOCKS) -> C
             *_no_mean(exact),
             *cautions.undefined(estimates, sample),
             *([] if warming else cautions.far_from_truth(estimates)),
-            *([_WARMING] if warming else cautions.mixing(estimates, sample, advice)),
+            *([WARMING] if warming else cautions.mixing(estimates, sample, advice)),
         ]
         stats = {
-            "acceptance": defined(acceptance),
+            "acceptance": defined(sample.mean[-1]),
             "evaluations": int(sum(chain.counts[EVALUATIONS] for chain in chains)),
             "draws": sample.count * len(chains),
             "stride": sample.stride,
@@ -65,6 +67,13 @@ def prepare_summary(run: Experiment, exact: Exact, most: int = MOST_BLOCKS) -> C
     return summarise
 
 
+def recent_acceptance(run: Experiment) -> float:
+    """The acceptance since the method's knobs were last turned, which is what advice is about."""
+    since = (run.ledger.count - run.turned_at) // run.ledger.stride
+    draws = run.ledger.latest(-1, max(min(since, 20_000), 50))
+    return float(draws.mean()) if draws.size else math.nan
+
+
 def tuned_knobs(method: Sampler, chains: list[Chain]) -> dict[str, float]:
     """What each knob on `auto` has come to, as a median over the chains."""
     each, table = [method.tuned(chain) for chain in chains], method.table()
@@ -72,7 +81,7 @@ def tuned_knobs(method: Sampler, chains: list[Chain]) -> dict[str, float]:
     return {name: float(np.median([tuned[name] for tuned in each])) for name in names}
 
 
-_WARMING = Caution("warming-up", "These figures are from the warm-up, and start again after it.")
+WARMING = Caution("warming-up", "Warming up: these figures will start again afterwards.")
 
 
 def _improper(model: Model, exact: Exact, chain: Chain) -> list[Caution]:

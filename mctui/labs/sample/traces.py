@@ -8,12 +8,10 @@ from mctui.labs.sample.viewer import Viewer
 from mctui.panels import Panel, Plot, Rule, Series, Size, chain_role, message
 from mctui.text import measured, number
 
-_WHOLE_FROM = 2000  # steps a second, at which a window of recent steps would be a blur
-
 
 def _stretch(viewer: Viewer, column: int, seconds: float, fewest: int, most: int) -> Stretch:
     view = viewer.run.spec.view
-    if view.trace == "whole" or (view.trace == "auto" and not 0 < view.speed < _WHOLE_FROM):
+    if view.whole:
         return viewer.history.whole(column)
     return viewer.history.recent(column, int(np.clip(seconds * view.speed or most, fewest, most)))
 

@@ -9,7 +9,14 @@ from mctui.methods.explain import step_advice
 from mctui.methods.record import Record, accepts, keep
 from mctui.methods.sampler import Advance, Chain, Sampler
 from mctui.methods.target import Target, copy, log_density, recall
-from mctui.methods.tuning import SCALE, random_walk_band, random_walk_goal, tune, tuned_scales, tuners
+from mctui.methods.tuning import (
+    SCALE,
+    random_walk_band,
+    random_walk_goal,
+    tune,
+    tuned_scales,
+    tuners,
+)
 from mctui.model.model import Model
 from mctui.panels import Range
 from mctui.settings import AUTO, Choice, Slider, Tunable

@@ -84,7 +84,8 @@ class Slice(Sampler):
     citation = "Neal (2003)"
 
     width: Annotated[
-        Tunable, Slider("The interval's first length and its step", (0.01, 100), log=True, auto=True)
+        Tunable,
+        Slider("The interval's first length and its step", (0.01, 100), log=True, auto=True),
     ] = AUTO
     max_steps: Annotated[
         int, Slider("The longest interval, in widths", (1, 1000), (1, 10**5), log=True, whole=True)
@@ -128,4 +129,6 @@ class Slice(Sampler):
         if capped * self.max_steps <= 0.5 * evaluations:
             return []
         cause = "Most intervals were still inside the slice after `max_steps` steps."
-        return [Caution("capped", f"{cause} Try a larger `width`, or check that the density falls off.")]
+        return [
+            Caution("capped", f"{cause} Try a larger `width`, or check that the density falls off.")
+        ]

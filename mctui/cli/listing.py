@@ -1,0 +1,21 @@
+"""`mctui list`."""
+
+import click
+
+
+@click.command("list")
+def list_command() -> None:
+    """List the presets, targets and methods."""
+    from mctui.methods.registry import SAMPLERS
+    from mctui.model.targets import built_in_targets
+    from mctui.runs.presets import shipped_titles
+
+    sections = {
+        "Presets (mctui NAME, or mctui run NAME)": shipped_titles(),
+        "Targets (--set target.name=NAME)": {n: t.help for n, t in built_in_targets().items()},
+        "Methods (--set method.name=NAME)": {n: method.help for n, method in SAMPLERS.items()},
+    }
+    for heading, entries in sections.items():
+        width = max(map(len, entries), default=0)
+        click.secho(heading, bold=True)
+        click.echo("".join(f"  {name:<{width}}  {text}\n" for name, text in entries.items()))

@@ -1,0 +1,75 @@
+"""The `mctui` command. Each subcommand imports what it needs only when it runs."""
+
+import contextlib
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from mctui.cli.listing import list_command
+from mctui.cli.run import run_command
+from mctui.cli.screens import open_command, screenshot_command
+from mctui.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Commands(click.Group):
+    """`mctui [PRESET]` is the hidden command `open`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        own = (*self.commands, "-h", "--help", "--version")
+        return super().parse_args(ctx, args if args and args[0] in own else ["open", *args])
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+
+
+@click.group(
+    cls=_Commands,
+    subcommand_metavar="[PRESET] | COMMAND ...",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="mctui", prog_name="mctui")
+def cli() -> None:
+    """A terminal workbench for Monte Carlo methods.
+
+    With no command, opens the workbench on PRESET, a shipped name or a TOML file. It takes
+    --set KEY=VALUE and --seed N, as `run` does.
+    """
+
+
+for _command in (open_command, run_command, list_command, screenshot_command):
+    cli.add_command(_command)
+
+
+def _leave(status: int) -> NoReturn:
+    """Exit at once. A thread may be compiling, which can be neither interrupted nor safely torn
+    down, and an exception raised in one of LLVM's callbacks would be swallowed."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, RuntimeError, ValueError):
+            stream.flush()
+    os._exit(status)
+
+
+def _interrupt(*_: object) -> NoReturn:
+    os.write(2, b"\nInterrupted.\n")
+    _leave(INTERRUPTED)
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGINT, _interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        cli(prog_name="mctui")
+    except SystemExit as stop:
+        _leave(stop.code if isinstance(stop.code, int) else int(stop.code is not None))
+    _leave(0)

@@ -1,0 +1,77 @@
+"""Prints results for people to read."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.segment import Segment, Segments
+from rich.style import Style
+
+from mctui.labs.lab import Lab
+from mctui.labs.tables import caution_line, estimates_grid, thinning_note
+from mctui.panels import Line, Plot, Size
+from mctui.results import Result
+from mctui.runs.headless import Check
+from mctui.text import count, number
+from mctui.tui.draw import draw
+from mctui.tui.draw.palette import DARK
+from mctui.tui.draw.words import grid_lines, one_line, wrap
+
+# The terminal's own colours, since its background is unknown.
+_STYLES = {"strong": "bold", "muted": "dim", "good": "green", "bad": "red", "warning": "yellow"}
+_UNLIMITED = 1000
+
+
+def _print(lines: Iterable[Line], stderr: bool = False, wrapped: bool = True) -> None:
+    console = Console(stderr=stderr)
+    for line in lines:
+        for row in (wrap(line, console.width) if wrapped and console.is_terminal else None) or [
+            line
+        ]:
+            pieces = [
+                Segment(one_line(t), Style.parse(_STYLES.get(role, "none"))) for t, role in row
+            ]
+            console.print(Segments([*pieces, Segment.line()]), end="", crop=False)
+
+
+def print_result(result: Result) -> None:
+    preset, console = result.preset, Console()
+    facts = [preset.get("method", {}).get("name", result.lab)]
+    chains = f"{preset['chains']} × " if "chains" in preset else ""
+    facts.append(f"{chains}{result.steps:,} steps")
+    facts += [f"seed {result.seed}", f"{number(result.seconds['run'], 2)} s"]
+    title = [[(preset["title"], "strong")]] if "title" in preset else []
+    _print([*title, [(", ".join(facts), "muted")], []])
+    width = console.width if console.is_terminal else _UNLIMITED
+    _print(grid_lines(estimates_grid(result.estimates), width), wrapped=False)
+    note = thinning_note(result.stats)
+    _print([[], [(_statistics(result), "text")], *([[(note, "muted")]] if note else [])])
+    _print(caution_line(caution) for caution in result.warnings)
+
+
+def _statistics(result: Result) -> str:
+    parts = []
+    for name, value in result.stats.items():
+        if name == "tuned":
+            parts += [f"tuned {knob} {number(tuned)}" for knob, tuned in value.items()]
+        elif isinstance(value, int | float) and name not in ("stride", "draws"):
+            shown = count(value) if isinstance(value, int) else number(value)
+            parts.append(f"{name.replace('_', ' ')} {shown}")
+    return ", ".join(parts)
+
+
+def print_checks(checks: Sequence[Check], stderr: bool) -> None:
+    marks = {True: ("check passed: ", "good"), False: ("check FAILED: ", "bad")}
+    lines = [[marks[each.passed], (each.message, "text")] for each in checks]
+    _print(lines or [[("Nothing to check: the preset has no [expect] table.", "muted")]], stderr)
+
+
+def print_plots(lab: Lab, stderr: bool) -> None:
+    console = Console(stderr=stderr)
+    size = Size(min(console.width, 110), 14)
+    names = [name for group in lab.look({}, resting=True).layout for name in group]
+    for name, panel in lab.settled_look(dict.fromkeys(names, size)).panels.items():
+        if isinstance(panel, Plot):
+            drawing = draw(panel, size, DARK)
+            _print([[(f"{name}  ", "strong"), (drawing.caption, "text"), *drawing.legend]], stderr)
+            rows = (segment for row in drawing.rows for segment in (*row, Segment.line()))
+            console.print(Segments([*rows, Segment.line()]), end="")

@@ -1,0 +1,71 @@
+"""The commands that need the screen: `mctui [PRESET]` and `mctui screenshot`."""
+
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from mctui.cli.options import chosen_preset, preset_options, progress_line
+from mctui.errors import InputError
+
+_SIZES = ((40, 12), (500, 200))
+theme_option = click.option(
+    "--theme", type=click.Choice(["dark", "light"]), default="dark", help="The colours."
+)
+
+
+@click.command("open", hidden=True)
+@click.argument("preset", default="banana")
+@preset_options
+@theme_option
+def open_command(preset: str, assignments: Sequence[str], seed: int | None, theme: str) -> None:
+    """Open the workbench."""
+    spec = chosen_preset(preset, assignments, seed)
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("The workbench needs a terminal. Without one, use `mctui run PRESET`.")
+
+    from mctui.runs.warm import warming_cache
+    from mctui.tui.app import WorkbenchApp
+
+    # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
+    sys.setswitchinterval(0.001)
+    app = WorkbenchApp(spec, theme=f"mctui-{theme}")
+    with warming_cache():
+        app.run()
+    raise SystemExit(app.return_code or 0)
+
+
+def _size(_: click.Context, __: click.Parameter, text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"([0-9]{1,4})[x×X]([0-9]{1,4})", text.strip())
+    size = (int(found[1]), int(found[2])) if found else (0, 0)
+    if not all(low <= side <= high for low, high, side in zip(*_SIZES, size, strict=True)):
+        limits = " to ".join(f"{width}x{height}" for width, height in _SIZES)
+        raise click.BadParameter(f"give columns and rows, from {limits}, such as 120x40.")
+    return size
+
+
+@click.command("screenshot")
+@click.argument("preset")
+@click.option("-o", "--output", type=click.Path(path_type=Path), required=True, metavar="FILE.svg")
+@click.option("--size", default="120x40", callback=_size, show_default=True, metavar="COLSxROWS")
+@preset_options
+@theme_option
+def screenshot_command(
+    preset: str,
+    output: Path,
+    size: tuple[int, int],
+    assignments: Sequence[str],
+    seed: int | None,
+    theme: str,
+) -> None:
+    """Save the screen as it is after a preset's steps."""
+    from mctui.files.text import write_text
+    from mctui.runs.presets import originating
+    from mctui.tui.screenshot import screenshot
+
+    spec = chosen_preset(preset, assignments, seed)
+    with originating(preset), progress_line(spec.compiling) as progress:
+        svg = screenshot(spec, size, f"mctui-{theme}", progress)
+    write_text(output, svg)

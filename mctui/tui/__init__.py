@@ -1,0 +1,1 @@
+"""The workbench. Nothing below this package imports Textual or plotext."""

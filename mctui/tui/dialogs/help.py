@@ -1,0 +1,56 @@
+"""The help page."""
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widgets import Static
+
+from mctui.tui.keys import KEYS
+from mctui.tui.theme import content, palette_of
+
+_MORE = {
+    "Knobs and panes": (
+        ("↑ ↓ tab", "Move between knobs, and between panes"),
+        ("← →", "Turn a knob (further with shift), or change a pane's tab"),
+        ("enter", "Type a value, or choose from a list"),
+        ("a", "Put a knob back on auto (A on its track), and warm up again"),
+        ("1 to 9", "Show the panel with that number"),
+        ("mouse", "Drag a slider; click a value, a tab or a hint"),
+        ("ctrl+p", "The command palette"),
+    ),
+    "A model, one statement to a line": (
+        ("exp(-x^2/2)", "A formula alone is an unnormalised density"),
+        ("x in (0, inf)", "A parameter and its range; also `x in real`"),
+        ("mu ~ normal(0, 5)", "A parameter and its prior"),
+        ("a = 2.5", "A constant, which gets a slider"),
+        ("h = x > 4", "A derived quantity, which is estimated too"),
+        ("density *= x^a", "A further factor; `logp += ...` adds a log term"),
+    ),
+    "Reading the estimates": (
+        ("se", "The Monte Carlo standard error of the value"),
+        ("truth", "The exact answer: ✓ inside the 95 % interval, × outside"),
+        ("ESS", "How many independent draws would be as precise"),
+        ("R-hat", "Near 1 when the chains agree; ! marks one over 1.01"),
+    ),
+}
+
+
+class Help(ModalScreen[None]):
+    BINDINGS = [Binding("escape,question_mark,q", "dismiss")]
+
+    def compose(self) -> ComposeResult:
+        palette = palette_of(self.app)
+        sections = {"Keys": tuple((key.shown, key.help) for key in KEYS), **_MORE}
+        with VerticalScroll(classes="dialog") as dialog:
+            dialog.border_title = "Help"
+            dialog.border_subtitle = "↑↓ scroll, esc closes"
+            for heading, entries in sections.items():
+                width = max(len(term) for term, _ in entries) + 2
+                lines = [content([(heading, "strong")], palette)]
+                lines += [
+                    content([(t.ljust(width), "accent"), (text, "text")], palette)
+                    for t, text in entries
+                ]
+                yield Static(Content("\n").join(lines), classes="section")

@@ -1,0 +1,47 @@
+"""Asks for one line of text, and stays open with the reason if it is refused."""
+
+from collections.abc import Awaitable, Callable
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widgets import Input, Static
+
+from mctui.errors import InputError
+from mctui.text import harmless
+from mctui.tui.draw.words import one_line
+
+
+class Prompt(ModalScreen[None]):
+    BINDINGS = [Binding("escape", "dismiss")]
+
+    def __init__(
+        self, title: str, help: str, value: str, accept: Callable[[str], Awaitable[None]]
+    ) -> None:
+        super().__init__()
+        self._heading, self._help, self._value, self._accept = title, help, value, accept
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as dialog:
+            dialog.border_title = Content(one_line(self._heading))
+            dialog.border_subtitle = "enter accepts, esc cancels"
+            yield Static(Content(harmless(self._help)), classes="help")
+            yield Input(one_line(self._value), compact=True)
+            yield Static(id="problem")
+
+    def on_mount(self) -> None:
+        self.set_focus(self.query_one(Input))
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.run_worker(self._try(event.value.strip()), exclusive=True)
+
+    async def _try(self, text: str) -> None:
+        try:
+            await self._accept(text)
+        except InputError as error:
+            self.query_one("#problem", Static).update(Content(f"× {error}"))
+        else:
+            if self.is_current:
+                self.dismiss()

@@ -1,0 +1,32 @@
+"""The prompt for a knob's value."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from mctui.panels import Control
+from mctui.runs.changes import parse_value
+from mctui.settings import Formula
+from mctui.tui.dialogs.prompt import Prompt
+from mctui.tui.widgets.knobs import shown_value
+
+
+def value_prompt(control: Control, turn: Callable[[dict[str, Any]], Awaitable[None]]) -> Prompt:
+    knob = control.knob
+    usage = f"Type {knob.accepts()}."
+    if isinstance(knob, Formula):
+        usage = f"Type `{knob.example}`, say, or by parameter: `x: {knob.example}; y: ...`."
+
+    async def accept(text: str) -> None:
+        await turn({control.key: knob.check(_typed(text, control))})
+
+    return Prompt(control.label, f"{knob.help}. {usage}", shown_value(control), accept)
+
+
+def _typed(text: str, control: Control) -> Any:
+    if isinstance(control.knob, Formula) and ":" in text:
+        entries = (entry.partition(":") for entry in text.split(";") if entry.strip())
+        return {name.strip(): formula.strip() for name, _, formula in entries}
+    value = parse_value(text)
+    if isinstance(control.knob, Formula) and not isinstance(value, dict | list):
+        return text
+    return value

@@ -1,0 +1,75 @@
+"""Lays out text and tables. Users' text is never read as markup."""
+
+import re
+
+from rich.cells import cell_len, chop_cells, set_cell_size
+from rich.segment import Segment
+
+from mctui.panels import Grid, Line
+from mctui.text import harmless
+from mctui.tui.draw.palette import Palette
+
+
+def one_line(text: str) -> str:
+    return harmless(text).replace("\n", " ")
+
+
+def fit(text: str, width: int) -> str:
+    """Exactly `width` cells: padded, or cut with an ellipsis."""
+    text = one_line(text)
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, max(width, 0))
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def segments(line: Line, palette: Palette, behind: str = "background") -> list[Segment]:
+    return [Segment(one_line(text), palette.style(role, behind)) for text, role in line]
+
+
+def wrap(line: Line, width: int) -> list[Line]:
+    lines: list[list[tuple[str, str]]] = [[]]
+    used = 0
+    for text, role in line:
+        for word in re.findall(r" +|[^ ]+", one_line(text)):
+            for piece in chop_cells(word, max(width, 2)):
+                if used + cell_len(piece) > width:
+                    lines.append([])
+                    used = 0
+                if used or not piece.isspace():
+                    lines[-1].append((piece, role))
+                    used += cell_len(piece)
+    return [line for line in lines if line]
+
+
+def clipped(lines: list[Line], most: int, width: int) -> list[Line]:
+    """At most so many lines, with an ellipsis if there were more."""
+    if len(lines) <= most or most < 1:
+        return lines[: max(most, 0)]
+    last = list(lines[most - 1])
+    while last and width_of(last) > width - 1:
+        last.pop()
+    return [*lines[: most - 1], [*last, ("…", "muted")]]
+
+
+def grid_lines(grid: Grid, width: int) -> list[Line]:
+    """A header and rows. The first column is set left and the others right."""
+    rows = [[(name, "muted") for name in grid.columns], *grid.rows]
+    widths = {k: max(cell_len(row[k][0]) for row in rows) for k in range(len(grid.columns))}
+    widths[0] = min(widths[0], max(width // 3, 8))
+    for name in (name for name in grid.expendable if name in grid.columns):
+        if sum(widths.values()) + len(widths) - 1 > width:
+            del widths[grid.columns.index(name)]
+    gap = min(max((width - sum(widths.values())) // max(len(widths) - 1, 1), 1), 3)
+
+    def laid_out(row: Line) -> Line:
+        others = [(k, *row[k]) for k in widths if k]
+        padded = [
+            (" " * (gap + widths[k] - cell_len(text)) + text, role) for k, text, role in others
+        ]
+        return [(fit(row[0][0], widths[0]), row[0][1]), *padded]
+
+    return [laid_out(row) for row in rows]

@@ -1,0 +1,87 @@
+"""Draws frames on a thread of its own, so that a key never waits for a plot."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import CancelledError
+from typing import NamedTuple
+
+from mctui.panels import Size
+from mctui.runs.runner import Runner, Snapshot
+from mctui.tui.draw import Drawing, draw
+from mctui.tui.draw.palette import DARK, Palette
+
+FRAME_SECONDS = 1 / 15
+_SETTLING_SECONDS = 0.05
+
+
+class Order(NamedTuple):
+    size: Size
+    first_row: int = 0
+
+
+class Frame(NamedTuple):
+    snapshot: Snapshot
+    orders: Mapping[str, Order]
+    drawings: Mapping[str, Drawing]
+
+
+class Painter:
+    """One frame is under way at a time, from the newest snapshot, so none can queue up. While
+    nothing changes it sleeps."""
+
+    def __init__(
+        self, runner: Runner, deliver: Callable[[Frame], None], fail: Callable[[Exception], None]
+    ) -> None:
+        self._runner, self._deliver, self._fail = runner, deliver, fail
+        self._wanted: tuple[Mapping[str, Order], Palette] = ({}, DARK)
+        self._shown = threading.Event()
+        self._stopped = False
+        threading.Thread(target=self._serve, name="mctui-painter", daemon=True).start()
+
+    def want(self, orders: Mapping[str, Order], palette: Palette) -> None:
+        if (orders, palette) != self._wanted:
+            self._wanted = (orders, palette)
+            self._runner.changed.set()
+
+    def shown(self) -> None:
+        """The last frame is on the screen."""
+        self._shown.set()
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._shown.set()
+        self._runner.changed.set()
+
+    def _serve(self) -> None:
+        settled = True
+        while True:
+            self._runner.changed.wait(None if settled else _SETTLING_SECONDS)
+            self._runner.changed.clear()
+            if self._stopped:
+                return
+            began = time.monotonic()
+            try:
+                frame = self._paint()
+            except CancelledError:
+                return
+            except Exception as error:
+                self._fail(error)
+                return
+            if frame:
+                settled = frame.snapshot.look.settled
+                self._shown.clear()
+                self._deliver(frame)
+                self._shown.wait(1.0)
+                time.sleep(max(began + FRAME_SECONDS - time.monotonic(), 0.0))
+
+    def _paint(self) -> Frame | None:
+        orders, palette = self._wanted
+        snapshot = self._runner.snapshot({name: o.size for name, o in orders.items()}).result()
+        if snapshot is None:
+            return None
+        drawings = {
+            name: draw(panel, orders[name].size, palette, orders[name].first_row)
+            for name, panel in snapshot.look.panels.items()
+        }
+        return Frame(snapshot, orders, drawings)

@@ -1,0 +1,29 @@
+"""A picture of the real screen, after a preset's steps."""
+
+import asyncio
+import re
+
+from mctui.labs.spec import Spec
+from mctui.runs.headless import Progress, finish
+from mctui.tui.app import WorkbenchApp
+
+
+def screenshot(
+    spec: Spec, size: tuple[int, int], theme: str, progress: Progress | None = None
+) -> str:
+    app = WorkbenchApp(spec, finish(spec, watched=True, progress=progress), theme)
+
+    async def capture() -> str:
+        async with app.run_test(size=size) as pilot:
+            while app.is_running and not app.bench.settled:
+                await pilot.pause(0.02)
+            await pilot.pause(0.1)
+            return export_svg(app)
+
+    return asyncio.run(capture())
+
+
+def export_svg(app: WorkbenchApp) -> str:
+    """The screen as an SVG that fetches no font."""
+    svg = re.sub(r"@font-face \{.*?\}", "", app.export_screenshot(simplify=True), flags=re.DOTALL)
+    return svg.replace("Fira Code, monospace", '"DejaVu Sans Mono", Menlo, Consolas, monospace')

@@ -1,0 +1,195 @@
+"""The workbench's regions, and how a frame gets into them. `workbench.py` adds the actions."""
+
+import dataclasses
+
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import Horizontal, VerticalScroll
+from textual.message import Message
+from textual.screen import Screen
+from textual.timer import Timer
+
+from mctui.errors import InputError
+from mctui.labs.spec import Spec
+from mctui.panels import Control, Line, Size, message
+from mctui.runs.runner import FLAT_OUT, Runner, Snapshot
+from mctui.text import count, shorten
+from mctui.tui.draw import draw
+from mctui.tui.keys import EDITOR_HINTS, hints
+from mctui.tui.painter import Frame, Painter
+from mctui.tui.theme import palette_of
+from mctui.tui.widgets.bars import HintBar, StatusBar
+from mctui.tui.widgets.editor import Editor
+from mctui.tui.widgets.knobs import Knobs
+from mctui.tui.widgets.pane import Pane
+from mctui.tui.widgets.stage import Stage
+from mctui.tui.widgets.story import About, Story
+
+_ROOMY = (104, 32)
+_NOTICE_SECONDS = 8.0
+
+
+class View(Screen[None]):
+    AUTO_FOCUS = ""
+    ALLOW_IN_MAXIMIZED_VIEW = "StatusBar, HintBar"
+    ESCAPE_TO_MINIMIZE = False
+
+    @dataclasses.dataclass
+    class Painted(Message):
+        frame: Frame
+
+    @dataclasses.dataclass
+    class Failed(Message):
+        error: Exception
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__()
+        self.spec = spec
+        self.snapshot: Snapshot | None = None
+        self.frame: Frame | None = None
+        self.frames_shown = 0
+        # What the user last asked for, which is shown before the run confirms it.
+        self.running, self.speed = True, spec.view.speed
+        self.busy = ""
+        self.notice: Line = ()
+        self._notice_timer: Timer | None = None
+        self.status, self.hints = StatusBar(), HintBar()
+        self.knobs = [Knobs() for _ in range(3)]
+        self.about, self.stage = About(classes="pane"), Stage()
+        self.story, self.editor = Story(classes="pane"), Editor()
+        self.runner = Runner(self._fail)
+        self._painter = Painter(self.runner, self._deliver, self._fail)
+
+    def compose(self) -> ComposeResult:
+        yield self.status
+        with Horizontal(id="body"):
+            yield VerticalScroll(*self.knobs, self.about, id="sidebar", can_focus=False)
+            yield self.stage
+        yield self.story
+        yield self.editor
+        yield self.hints
+
+    def on_mount(self) -> None:
+        self.editor.display = False
+        for knobs in self.knobs:
+            knobs.show("", [])
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
+
+    def on_unmount(self) -> None:
+        self._painter.stop()
+        self.runner.stop()
+
+    def _deliver(self, frame: Frame) -> None:
+        self.post_message(self.Painted(frame))
+
+    def _fail(self, error: Exception) -> None:
+        self.post_message(self.Failed(error))
+
+    @property
+    def settled(self) -> bool:
+        """Whether the screen shows the outcome of everything that was asked for."""
+        if self.frame is None or self.frame.orders != self.stage.orders():
+            return False
+        snapshot = self.frame.snapshot
+        drawn = bool(self.frame.orders) or self.maximized is not None
+        return drawn and snapshot.serial == self.runner.serial and snapshot.look.settled
+
+    def control(self, key: str) -> Control | None:
+        return next((c for knobs in self.knobs for c in knobs.controls if c.key == key), None)
+
+    def tell(self, text: str, role: str) -> None:
+        """Put a notice under the plots for a while; an empty one clears it."""
+        if self._notice_timer:
+            self._notice_timer.stop()
+        self.notice = [(text, role)] if text else ()
+        if text and self.snapshot:
+            self._notice_timer = self.set_timer(_NOTICE_SECONDS, lambda: self.tell("", ""))
+        self._show_story()
+
+    def complain(self, error: InputError) -> None:
+        self.tell(f"× {error.headline}", "bad")
+
+    def on_view_failed(self, event: Failed) -> None:
+        if not isinstance(event.error, InputError):
+            raise event.error
+        self.complain(event.error)
+
+    def on_view_painted(self, event: Painted) -> None:
+        frame, first = event.frame, self.snapshot is None
+        snapshot, look = frame.snapshot, frame.snapshot.look
+        self.frame, self.snapshot = frame, snapshot
+        self.frames_shown += 1
+        self.stage.arrange_panels(layout=look.layout)
+        self.stage.show(frame.drawings)
+        if snapshot.serial == self.runner.serial or first:  # else it would undo a key just pressed
+            self.spec, self.running = snapshot.spec, snapshot.running
+            self.speed = snapshot.spec.view.speed
+            groups = [*look.controls.items(), *[("", [])] * len(self.knobs)]
+            for knobs, (title, controls) in zip(self.knobs, groups, strict=False):
+                knobs.show(title, controls)
+            if look.source:
+                self.editor.follow(look.source.text)
+        if first and self.focused is None:
+            self.knobs[1].point_at(min(1, len(self.knobs[1].controls) - 1))
+        self._show_text()
+        self._painter.shown()
+
+    def on_resize(self, event: events.Resize) -> None:
+        compact = event.size.width < _ROOMY[0] or event.size.height < _ROOMY[1]
+        self.set_class(compact, "compact")
+        self.stage.arrange_panels(compact=compact)
+        self.redraw_soon()
+
+    def on_pane_stale(self) -> None:
+        self.redraw_soon()
+
+    def on_knobs_pointed(self) -> None:
+        self._show_story()
+
+    def on_descendant_focus(self) -> None:
+        self._show_text()
+
+    def on_pane_chosen(self, event: Pane.Chosen) -> None:
+        self.stage.choose(event.panel)
+
+    def redraw_soon(self) -> None:
+        self.call_after_refresh(self.redraw)
+
+    def redraw(self) -> None:
+        self._painter.want(self.stage.orders(), palette_of(self.app))
+        for knobs in self.knobs:
+            knobs.redraw()
+        if self.snapshot is None:
+            main = self.stage.panes[0]
+            text = (
+                f"{self.busy.capitalize()}… This is slow only the first time." if self.busy else ""
+            )
+            main.show(draw(message(text), Size(*main.size), main.palette))
+        self._show_text()
+
+    def _show_text(self) -> None:
+        self.show_status()
+        self.about.show(self.spec.about)
+        self._show_story()
+
+    def show_status(self) -> None:
+        speed = f"{count(self.speed)} step{'s' * (self.speed != 1)}/s"
+        rate = self.snapshot.rate if self.snapshot and self.running else 0.0
+        if self.speed == FLAT_OUT or (rate and self.speed > 1000 and rate < 0.7 * self.speed):
+            speed = f"flat out, {count(rate)} steps/s" if rate else "flat out"
+        state = [
+            ("▶ " if self.running else "‖ paused, ", "good" if self.running else "warning"),
+            (speed, "text"),
+        ]
+        state = [(f"{shorten(self.busy, 36)}…", "warning")] if self.busy else state
+        self.status.show(
+            self.spec.title, state, self.snapshot.look.progress if self.snapshot else ""
+        )
+        self.hints.show(EDITOR_HINTS if self.editor.area.has_focus else hints(self.running))
+
+    def _show_story(self) -> None:
+        look = self.snapshot.look if self.snapshot else None
+        told = (look.story, look.warnings, look.verdict) if look else ((), (), ())
+        self.story.show(*told, self.notice)
+        hint = self.focused.hint if isinstance(self.focused, Knobs) else ""
+        self.story.set_subtitle([(hint, "muted")])

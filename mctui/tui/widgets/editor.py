@@ -1,0 +1,104 @@
+"""The model editor. What is typed is tried after a short pause, and errors are marked in place."""
+
+import dataclasses
+import re
+
+from rich.style import Style
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.message import Message
+from textual.timer import Timer
+from textual.widgets import Static, TextArea
+
+from mctui.errors import InputError, ModelError, Span
+from mctui.text import harmless
+from mctui.tui.theme import content, palette_of
+
+_PAUSE = 0.3
+_COLOURING = (
+    (re.compile(r"(?<![\w.])\d+\.?\d*(?:e[-+]?\d+)?"), "truth"),
+    (re.compile(r"\w+(?=\()"), "accent"),
+    (re.compile(r"~|\*=|\+=|\b(?:in|and|or|not|real|integers|density|logp)\b"), "good"),
+    (re.compile(r"#.*"), "muted"),
+)
+
+
+class ModelText(TextArea):
+    BINDINGS = [Binding("ctrl+a", "select_all"), Binding("ctrl+f", "screen.zoom")]
+    marked: Span | None = None
+
+    def get_line(self, line_index: int) -> Text:
+        palette = palette_of(self.app)
+        line = Text(harmless(self.document.get_line(line_index)), end="", no_wrap=True)
+        for pattern, role in _COLOURING:
+            line.highlight_regex(pattern, Style(color=palette.rgb(role).hex))
+        if self.marked and self.marked.line == line_index + 1:
+            start = min(self.marked.start, len(line) - 1)
+            line.stylize(
+                palette.style("background", "bad") + Style(underline=True), start, self.marked.end
+            )
+        return line
+
+    def mark(self, span: Span | None) -> None:
+        self.marked = span
+        self.notify_style_update()  # drops the cache of drawn lines
+        self.refresh()
+
+
+class Editor(Vertical):
+    ALLOW_MAXIMIZE = True
+    BORDER_TITLE = "Model"
+
+    @dataclasses.dataclass
+    class Typed(Message):
+        text: str
+
+    def __init__(self) -> None:
+        super().__init__(classes="pane")
+        self.area = ModelText(show_line_numbers=True, compact=True, highlight_cursor_line=False)
+        self.area.cursor_blink = False
+        self.verdict = Static(id="verdict")
+        self._running_text: str | None = None
+        self._tried = ""
+        self._timer: Timer | None = None
+
+    def compose(self) -> ComposeResult:
+        yield self.area
+        yield self.verdict
+
+    def follow(self, text: str, force: bool = False) -> None:
+        """Show the running model, if that has changed and the user is not in mid-sentence."""
+        if force or (text != self._running_text and not self.area.has_focus):
+            self._running_text = text
+            if self.area.text.strip() != text.strip():
+                self._tried = text
+                self.area.load_text(text)
+                self.area.move_cursor(self.area.document.end)
+            self.judge(self.area.text, None)
+        self._running_text = text
+
+    def on_text_area_changed(self) -> None:
+        if self._timer:
+            self._timer.stop()
+        self._timer = self.set_timer(_PAUSE, self.submit)
+
+    def submit(self) -> None:
+        if self.area.text != self._tried:
+            self._tried = self.area.text
+            self.post_message(self.Typed(self._tried))
+
+    def judge(self, text: str, error: InputError | None) -> None:
+        if text != self.area.text:
+            return
+        span = error.span if isinstance(error, ModelError) and error.key == "target.model" else None
+        self.area.mark(span)
+        line = [("✓ This model is running. ", "good"), ("Changes act as you type.", "muted")]
+        if error:
+            place = f"line {span.line}, column {span.start + 1}" if span else error.key
+            line = [
+                (f"× {place}: " if place not in ("", "target.model") else "× ", "bad"),
+                (error.cause, "text"),
+            ]
+        self.verdict.update(content(line, palette_of(self.app)))

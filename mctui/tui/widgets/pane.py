@@ -1,0 +1,117 @@
+"""A bordered place for panels, one at a time, with their names as tabs in its border."""
+
+from collections.abc import Mapping
+
+from textual import events
+from textual.binding import Binding
+from textual.content import Content
+from textual.message import Message
+
+from mctui.tui.draw import Drawing
+from mctui.tui.draw.words import width_of
+from mctui.tui.theme import styled
+from mctui.tui.widgets.rows import Rows
+
+_SHORT = {"Acceptance": "Accept", "Histogram": "Hist"}
+
+
+def title_of(panel: str) -> str:
+    return panel.upper() if panel == "acf" else panel.capitalize()
+
+
+def _shortened(title: str, letters: int) -> str:
+    return (_SHORT.get(title, title) if len(title) > letters else title)[:letters]
+
+
+class Pane(Rows, can_focus=True):
+    ALLOW_MAXIMIZE = True
+    BINDINGS = [
+        Binding("left", "tab(-1)"),
+        Binding("right", "tab(1)"),
+        Binding("up", "move(-1)"),
+        Binding("down", "move(1)"),
+        Binding("pageup", "move(-10)"),
+        Binding("pagedown", "move(10)"),
+    ]
+
+    class Stale(Message):
+        """It needs to be drawn again."""
+
+    class Chosen(Message):
+        def __init__(self, panel: str) -> None:
+            super().__init__()
+            self.panel = panel
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id, "pane")
+        self.tabs: Mapping[str, str] = {}  # panel name -> its key
+        self.panel = ""
+        self.first_row = 0
+        self._hidden = 0
+        self._title: object = None
+
+    def set_tabs(self, tabs: Mapping[str, str], preferred: list[str]) -> None:
+        self.tabs = tabs
+        panel = next((name for name in (*preferred, *tabs) if name in tabs), "")
+        if panel != self.panel:
+            self.panel, self.first_row = panel, 0
+            self.show(Drawing([]))
+        self.post_message(self.Stale())
+
+    def show(self, drawing: Drawing) -> None:
+        self.set_rows(drawing.rows)
+        self._hidden = drawing.hidden
+        caption, legend = drawing.caption, list(drawing.legend)
+        room = self.size.width - 4
+        if caption and width_of(self._tab_labels(99)) + len(caption) + 2 > room:
+            caption, legend = "", [(f"{caption} " if legend else caption, "text"), *legend]
+        while len(legend) > 1 and width_of(legend) > room:
+            legend = legend[: max(len(legend) - 2, 1)]
+        self.set_subtitle(legend)
+        state = (self.tabs, self.panel, caption, room, self.palette)
+        if state != self._title:
+            self._title = state
+            self.border_title = self._heading(caption, room)
+
+    def _tab_labels(self, letters: int) -> list[tuple[str, str]]:
+        labels = []
+        for name, key in self.tabs.items():
+            title = title_of(name) if name == self.panel else _shortened(title_of(name), letters)
+            labels.append((f" {key} {title}".rstrip(), name))
+        return labels
+
+    def _heading(self, caption: str, room: int) -> Content:
+        choices = (self._tab_labels(letters) for letters in (99, 7, 4, 3))
+        labels = next((c for c in choices if width_of(c) <= room), self._tab_labels(0))
+        parts: list[Content] = []
+        for text, name in labels:
+            active = name == self.panel
+            text = text if parts else text.lstrip()
+            tab = styled(text, "accent" if active else "muted", self.palette, f"choose({name!r})")
+            parts.append(tab.stylize("bold") if active else tab)
+        return Content("").join(
+            [*parts, styled(f"  {caption}" * bool(caption), "text", self.palette)]
+        )
+
+    def on_resize(self) -> None:
+        self.post_message(self.Stale())
+
+    def on_focus(self) -> None:
+        self.action_choose(self.panel)
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self.action_move(2)
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self.action_move(-2)
+
+    def action_choose(self, panel: str) -> None:
+        self.post_message(self.Chosen(panel))
+
+    def action_tab(self, by: int) -> None:
+        if names := list(self.tabs):
+            self.action_choose(names[(names.index(self.panel) + by) % len(names)])
+
+    def action_move(self, by: int) -> None:
+        self.first_row = min(max(self.first_row + by, 0), self._hidden)
+        self.post_message(self.Stale())

@@ -1,0 +1,84 @@
+"""The five panes, and which panels each holds at the present size."""
+
+from collections.abc import Mapping
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+
+from mctui.labs.lab import Layout
+from mctui.panels import Size
+from mctui.tui.draw import Drawing
+from mctui.tui.painter import Order
+from mctui.tui.widgets.pane import Pane
+
+PANEL_KEYS = "1234567890"
+
+
+class Stage(Horizontal):
+    """On a small screen the first pane takes the plots of the next three as tabs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.panes = [Pane(name) for name in ("main", "upper", "middle", "lower", "table")]
+        self.compact = False
+        self._layout_now: Layout = ()
+        self._preferred: list[str] = []  # the panels that were chosen, latest first
+
+    def compose(self) -> ComposeResult:
+        main, upper, middle, lower, table = self.panes
+        yield Vertical(main, lower, id="left")
+        yield Vertical(upper, middle, table, id="right")
+
+    @property
+    def panels(self) -> list[str]:
+        return [name for group in self._layout_now for name in group]
+
+    @property
+    def current(self) -> Pane:
+        """The pane of the panel that was last chosen."""
+        holders = (pane for name in self._preferred for pane in self.panes if name in pane.tabs)
+        return next(holders, self.panes[0])
+
+    def arrange_panels(self, layout: Layout | None = None, compact: bool | None = None) -> None:
+        wanted = (layout or self._layout_now, self.compact if compact is None else compact)
+        if wanted != (self._layout_now, self.compact):
+            self._layout_now, self.compact = wanted
+            for widget in (self.query_one("#right"), self.panes[-1]):
+                widget.styles.height = None
+            self._assign()
+
+    def choose(self, panel: str) -> None:
+        self._preferred = [panel, *(name for name in self._preferred if name != panel)]
+        self._assign()
+
+    def show(self, drawings: Mapping[str, Drawing]) -> None:
+        for pane in self.panes:
+            if pane.panel in drawings:
+                pane.show(drawings[pane.panel])
+        table = self.panes[-1]
+        if drawing := drawings.get(table.panel):  # it takes the height it needs, within limits
+            most = max(self.size.height * (40 if self.compact else 45) // 100, 5)
+            height = min(
+                max(len(drawing.rows) + drawing.hidden + 2, 5 if self.compact else 7), most
+            )
+            holder = self.query_one("#right") if self.compact else table
+            if self.screen.maximized is None and holder.outer_size.height != height:
+                holder.styles.height = height
+
+    def orders(self) -> dict[str, Order]:
+        """What the visible panes want drawn."""
+        zoomed = self.screen.maximized
+        return {
+            pane.panel: Order(Size(*pane.size), pane.first_row)
+            for pane in self.panes
+            if pane.panel and pane.size.area and zoomed in (None, pane)
+        }
+
+    def _assign(self) -> None:
+        groups = list(self._layout_now)
+        if self.compact and groups:
+            groups = [tuple(name for group in groups[:4] for name in group), (), (), (), groups[4]]
+        keys = dict(zip(self.panels, PANEL_KEYS, strict=False))
+        for pane, group in zip(self.panes, groups, strict=False):
+            pane.set_tabs({name: keys.get(name, "") for name in group}, self._preferred)
+            pane.display = bool(group)

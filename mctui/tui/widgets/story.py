@@ -1,0 +1,73 @@
+"""The strips of text around the plots: what the last step did, and what the preset is about."""
+
+from collections.abc import Sequence
+
+from textual.binding import Binding
+
+from mctui.labs.tables import caution_line
+from mctui.panels import Line, Prose, Size
+from mctui.results import Caution
+from mctui.tui.draw import draw
+from mctui.tui.draw.words import clipped, segments, wrap
+from mctui.tui.widgets.rows import Rows
+
+
+class Story(Rows, can_focus=True):
+    ALLOW_MAXIMIZE = True
+    BORDER_TITLE = "This step"
+
+    def show(
+        self, step: Sequence[Line], warnings: Sequence[Caution], verdict: Line, notice: Line
+    ) -> None:
+        """A notice comes before all else; a warning has at least the last row."""
+        width, height = self.size
+        told = [row for line in step for row in wrap(line, width)]
+        judged = [row for caution in warnings for row in wrap(caution_line(caution), width)]
+        if notice:
+            judged = wrap(notice, width)
+            told = told[: max(height - len(judged), 0)]
+        judged = judged or wrap(verdict, width)
+        told = clipped(told, height - min(len(judged), max(height // 2, 1)), width)
+        gap: list[Line] = [[]] * max(height - len(told) - len(judged), 0)
+        rows = [*told, *gap, *clipped(judged, height - len(told), width)]
+        self.set_rows([segments(row, self.palette) for row in rows])
+
+
+class About(Rows, can_focus=True):
+    ALLOW_MAXIMIZE = True
+    BORDER_TITLE = "What to try"
+    BINDINGS = [Binding("up", "move(-1)"), Binding("down", "move(1)")]
+    _about = ""
+    _first_row = 0
+    _drawn: object = None
+
+    def show(self, about: str) -> None:
+        self._about = about
+        state = (about, self.size, self._first_row, self.palette)
+        if state != self._drawn:
+            self._drawn = state
+            text = (
+                " ".join(about.split()) or "Turn a knob with ← and →, or press e to edit the model."
+            )
+            drawing = draw(
+                Prose(paragraphs=[[(text, "text")]]),
+                Size(*self.size),
+                self.palette,
+                self._first_row,
+            )
+            self._first_row = min(self._first_row, drawing.hidden)
+            self.set_rows(drawing.rows)
+            self.set_subtitle(drawing.legend)
+
+    def action_move(self, by: int) -> None:
+        self._first_row = max(self._first_row + by, 0)
+        self.show(self._about)
+
+    def on_resize(self) -> None:
+        self.show(self._about)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_move(1)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_move(-1)

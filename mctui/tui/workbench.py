@@ -1,0 +1,237 @@
+"""What the keys do."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+from textual.binding import Binding
+
+from mctui.errors import InputError
+from mctui.labs.spec import Spec
+from mctui.panels import Control, Option
+from mctui.runs.presets import changed, load_preset, shipped_titles
+from mctui.runs.runner import FLAT_OUT
+from mctui.runs.session import Session
+from mctui.tui.dialogs.help import Help
+from mctui.tui.dialogs.picker import Picker
+from mctui.tui.dialogs.saving import save_prompt
+from mctui.tui.dialogs.value import value_prompt
+from mctui.tui.draw.palette import DARK, LIGHT
+from mctui.tui.keys import KEYS
+from mctui.tui.view import View
+from mctui.tui.widgets.editor import Editor
+from mctui.tui.widgets.knobs import Knobs
+from mctui.tui.widgets.pane import Pane
+from mctui.tui.widgets.stage import PANEL_KEYS
+
+T = TypeVar("T")
+SPEEDS = (1, 2, 5, 10, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000, FLAT_OUT)
+_NOTICEABLE = 0.15  # seconds that a command may take before the status line says so
+
+
+class Workbench(View):
+    BINDINGS = [
+        *(Binding(key.keys, key.action, key.help) for key in KEYS),
+        *(Binding(key, f"panel({place})") for place, key in enumerate(PANEL_KEYS)),
+        Binding("escape", "back"),
+    ]
+
+    def __init__(self, spec: Spec, finished: Session | None = None) -> None:
+        super().__init__(spec)
+        self._finished = finished
+
+    def on_mount(self) -> None:
+        self.stage.choose(self.spec.view.panel)
+        if self._finished:
+            self.runner.adopt(self._finished)
+        else:
+            self.busy = self.spec.compiling
+            self.call_after_refresh(self.open, self.spec)
+
+    async def wait(self, future: Future[T], doing: str = "compiling") -> T:
+        """The outcome of a command to the runner, saying so if it takes a while."""
+        waiting = asyncio.wrap_future(future)
+        try:
+            if not (await asyncio.wait([waiting], timeout=_NOTICEABLE))[0]:
+                self.busy = doing
+                self.redraw()
+            return await waiting
+        finally:
+            self.busy = ""
+            self.show_status()
+
+    def _send(
+        self,
+        future: Future[Any],
+        doing: str = "compiling",
+        then: Callable[[InputError | None], None] | None = None,
+    ) -> None:
+        """Follow a command to its end, and show the reason if it is refused."""
+
+        async def follow() -> None:
+            try:
+                await self.wait(future, doing)
+            except InputError as error:
+                (then or self.complain)(error)
+            else:
+                if then:
+                    then(None)
+
+        if self.notice:
+            self.tell("", "")
+        self.run_worker(follow())
+
+    def open(self, spec: Spec) -> None:
+        def opened(error: InputError | None) -> None:
+            if error is None:
+                self.stage.choose(spec.view.panel)
+                return
+            self.complain(error)
+            if self.snapshot is None and error.key == "target.model":
+                self.editor.follow(spec.table()["target"].get("model", ""), force=True)
+                self.editor.judge(self.editor.area.text, error)
+                self.action_edit()
+            self.redraw()
+
+        self._send(self.runner.open(spec), spec.compiling, opened)
+
+    def turn(self, changes: Mapping[str, Any]) -> None:
+        doing = f"compiling {changes.get('method.name', '')}".strip()
+        self._send(self.runner.turn(changes), doing)
+
+    def on_knobs_turned(self, event: Knobs.Turned) -> None:
+        self._set(event.key, event.value)
+
+    def _set(self, key: str, value: Any) -> None:
+        replaced: dict[str, Any] = {"estimate": {}} if key == "target.name" else {}
+        self.turn({**replaced, key: value})
+
+    def on_knobs_opened(self, event: Knobs.Opened) -> None:
+        self._ask_for(event.knob)
+
+    def _ask_for(self, control: Control) -> None:
+        def chosen(name: str | None) -> None:
+            if name is not None and name != control.value:
+                self._set(control.key, name)
+
+        if control.options:
+            title = (
+                control.key.partition(".")[0].capitalize()
+                if not control.label
+                else control.knob.help
+            )
+            self.app.push_screen(Picker(title, control.options, control.value), chosen)
+        else:
+            self.app.push_screen(
+                value_prompt(control, lambda changes: self.wait(self.runner.turn(changes)))
+            )
+
+    def on_editor_typed(self, event: Editor.Typed) -> None:
+        def judge(error: InputError | None) -> None:
+            self.editor.judge(event.text, error)
+            if not (error or self.running):
+                self.action_toggle_run()
+            if error and not self.editor.display:
+                self.complain(error)
+
+        if self.snapshot and (source := self.snapshot.look.source):
+            future = self.runner.turn({**source.replaces, source.key: event.text})
+        else:
+            future = self.runner.open(changed(self.spec, {"target.model": event.text}))
+        self._send(future, "compiling the model", judge)
+
+    def action_toggle_run(self) -> None:
+        self.running = not self.running
+        self.runner.set_running(self.running)
+        self.show_status()
+
+    def action_step(self) -> None:
+        self.running = False
+        self._send(self.runner.single_step())
+        self.show_status()
+
+    def action_speed(self, by: int) -> None:
+        now = self.speed or float("inf")
+        slower = [speed for speed in SPEEDS if 0 < speed < now] or [SPEEDS[0]]
+        self.speed = next((s for s in SPEEDS if s > now), FLAT_OUT) if by > 0 else slower[-1]
+        self.turn({"view.speed": self.speed})
+        self.show_status()
+
+    def action_reset(self) -> None:
+        self._send(self.runner.reset())
+
+    def action_whole(self) -> None:
+        self.turn({"view.trace": "recent" if self.spec.view.whole else "whole"})
+
+    def action_pick(self, key: str) -> None:
+        if control := self.control(key):
+            self._ask_for(control)
+
+    def action_panel(self, place: int) -> None:
+        if place < len(self.stage.panels):
+            self.stage.choose(self.stage.panels[place])
+            if self.maximized not in (None, self.stage.current):
+                self.minimize()
+                self.maximize(self.stage.current, container=False)
+            if self.maximized or isinstance(self.focused, Pane):
+                self.set_focus(self.stage.current)
+
+    def action_zoom(self) -> None:
+        if self.maximized:
+            self.minimize()
+            self._focus_knobs()
+        else:
+            pane = self.editor if self.editor.area.has_focus else self.focused
+            pane = self.stage.current if pane is None or isinstance(pane, Knobs) else pane
+            self.maximize(pane, container=False)
+            self.set_focus(self.editor.area if pane is self.editor else pane)
+        self.redraw_soon()
+
+    def action_edit(self) -> None:
+        self.minimize()
+        self.editor.display, self.story.display = True, False
+        self.set_focus(self.editor.area)
+
+    def action_back(self) -> None:
+        if self.maximized:
+            self.action_zoom()
+        elif self.editor.display:
+            self.editor.submit()
+            self.editor.display, self.story.display = False, True
+            self.redraw_soon()
+        self.tell("", "")
+        self._focus_knobs()
+
+    def _focus_knobs(self) -> None:
+        self.set_focus(self.editor.area if self.editor.display else self.knobs[1])
+
+    def action_open(self) -> None:
+        def chosen(name: str | None) -> None:
+            try:
+                if name:
+                    self.open(load_preset(name))
+            except InputError as error:
+                self.complain(error)
+
+        options = [Option(name, title) for name, title in shipped_titles().items()]
+        self.app.push_screen(
+            Picker("Open a preset", options, free="A name, or a file's path"), chosen
+        )
+
+    def action_save(self) -> None:
+        """The run is paused first, so that the numbers on the screen are the ones saved."""
+        if self.running:
+            self.action_toggle_run()
+        self.app.push_screen(
+            save_prompt(lambda: self.wait(self.runner.ask(Session.preset)), self.tell)
+        )
+
+    def action_theme(self) -> None:
+        self.app.theme = LIGHT.name if self.app.theme == DARK.name else DARK.name
+
+    def action_help(self) -> None:
+        self.app.push_screen(Help())
+
+    def action_quit(self) -> None:
+        self.app.exit()

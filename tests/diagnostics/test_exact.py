@@ -1,0 +1,103 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from mctui.diagnostics.exact import exact_answers
+from mctui.diagnostics.improper import unbounded_direction
+from mctui.model.build import build_model
+from mctui.model.quantities import Quantities
+from mctui.model.targets import built_in_targets
+
+
+def exact(text, h=None):
+    model = build_model(built_in_targets()[text].model if text in built_in_targets() else text)
+    return exact_answers(model, Quantities(model, {"h": h} if h else {}))
+
+
+@pytest.mark.parametrize(
+    ("text", "h", "expected"),
+    [
+        ("sin-cos", "y^2", 0.7661155),
+        ("abs-cos", "exp(x) + y^2", 38.70437),
+        ("banana", "y^2", 4),
+        ("funnel", "x^2", 9),
+        ("three-modes", "x + 2*y", 1.2),
+        ("x ~ normal(0, 1)", "x > 4.5", special.ndtr(-4.5)),
+        ("x ~ normal(0, 1)", "abs(x - 1) < 0.001", special.ndtr(1.001) - special.ndtr(0.999)),
+        ("x ~ normal(0, 1)", "x^4*cos(x^3)", -0.0847766),
+        ("x ~ normal(1e6, 0.001)", "(x - 1e6)^2", 1e-6),
+        ("x ~ normal(0, 1e-9)", "x^2", 1e-18),
+        ("x ~ lognormal(0, 3)", "x", math.exp(4.5)),
+        ("x ~ gamma(0.1, 1)", "x", 0.1),
+        ("x ~ beta(0.5, 0.5)", "x^2", 0.375),
+        ("x ~ cauchy(0, 1)", "abs(x) < 10", 0.936549),
+        ("1/(1 + x^4)", "x^2", 1),
+        ("abs(x)^-0.5 * exp(-x^2)", "x^2", 0.25),
+        ("x in real\ndensity *= 100 < x < 101", "x", 100.5),
+        ("normal_pdf(x, 0, 1) + normal_pdf(x, 3, 1e-5)", "x", 1.5),
+        ("normal_pdf(x, 0, 1) + 3*normal_pdf(x, 31*37, 0.1)", "x", 0.75 * 31 * 37),
+        ("x ~ normal(50, 1)\ny ~ normal(3*x, 0.001)", "x*y", 3 * 2501),
+        ("x in (0, 1)\ny in (0, x)", "y", 1 / 3),
+        ("x^2 + y^2 < 1", "x^2", 0.25),
+        ("x ~ normal(0, 1)\ny ~ normal(x/2, sqrt(0.75))", "x < 1 and y < 1", 0.745204),
+    ],
+)
+def test_expectations(text, h, expected):
+    assert exact(text, h).means["h"] == pytest.approx(expected, rel=2e-6)
+
+
+def test_marginals():
+    marginals = exact("x ~ gamma(2, 2)\ny ~ normal(0, 1/sqrt(x))").marginals
+    points = np.linspace(0.1, 4, 20)
+    np.testing.assert_allclose(marginals["y"].at(points), stats.t(4).pdf(points), atol=2e-3)
+    np.testing.assert_allclose(
+        marginals["x"].at(points), 4 * points / np.exp(2 * points), atol=2e-3
+    )
+    assert marginals["y"].quantile(0.9) == pytest.approx(stats.t(4).ppf(0.9), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "h"),
+    [
+        ("x ~ cauchy(0, 1)", "x"),
+        ("x ~ student_t(2, 0, 1)", "x^2"),
+        ("x ~ exponential(1)", "1/x"),
+        ("x ~ exponential(1)", "exp(x)"),
+        ("x ~ normal(0, 1)", "1/x"),
+        ("x ~ normal(0, 1)", "1/(x - 0.3)^2"),
+        ("x ~ normal(0, 1)", "log(x)"),
+        ("x ~ normal(0, 1)\ny ~ cauchy(0, 1)", "y"),
+        ("x ~ normal(0, 1)\ny ~ normal(0, 1)", "x/y"),
+    ],
+)
+def test_a_mean_that_does_not_exist_is_left_out(text, h):
+    answers = exact(text, h)
+    assert "h" not in answers.means
+    assert "x" in answers.marginals and not answers.improper
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("x in real", "exp(x)", "cosh(x)", "exp(exp(x))", "1/(1 + abs(x))"),
+        *("x in (0, 1)\n1/x", "x in (0, 1)\n1/x^3", "x in (0, 1)\n1/(1 - x)"),
+        *("exp(-(x - y)^2)", "x ~ normal(0, 1)\ny in real", "1/(1 + x^2 + y^2)"),
+    ],
+)
+def test_an_improper_density_has_no_answers(text):
+    answers = exact(text)
+    assert answers.improper
+    assert not answers.means and not answers.marginals
+
+
+@pytest.mark.parametrize("text", ["sin(x)^2/x^2", "x ~ beta(0.1, 0.1)", "x ~ normal(1e25, 1e24)"])
+def test_a_proper_density_beyond_reach_is_not_called_improper(text):
+    assert not exact(text).improper
+
+
+def test_an_improper_direction_is_found_in_three_dimensions():
+    proper = "x ~ normal(0, 1)\ny ~ cauchy(0, 1)\nz ~ half_cauchy(1)"
+    assert unbounded_direction(build_model(proper), np.ones(3)) is None
+    assert unbounded_direction(build_model(proper + "\nw in (0, inf)"), np.ones(4)) == "w"
