@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench screenshots clean
+.PHONY: run test lint bench docs screenshots clean
 
 run: $(VENV)/.run
 	@$(BIN)/mctui $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.dev
 	$(BIN)/python benchmarks/metropolis.py
 	$(BIN)/python benchmarks/screen.py
+
+docs: $(VENV)/.run
+	$(BIN)/python docs/reference.py
 
 screenshots: $(VENV)/.run
 	$(BIN)/mctui screenshot banana -o screenshots/banana.svg

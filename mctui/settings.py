@@ -1,6 +1,7 @@
 """Declared settings. One declaration gives validation, `--set`, the slider and the help."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -23,6 +24,8 @@ Typed = str | dict[str, str]
 
 
 def quoted(value: object) -> str:
+    if isinstance(value, str) and re.fullmatch(r"[-+0-9.e ]*|true|false", value):
+        return f'the text "{shorten(value, 40)}"'
     try:
         return f"`{shorten(str(value).lower() if isinstance(value, bool) else str(value), 40)}`"
     except ValueError:  # Python refuses to print an integer of thousands of digits

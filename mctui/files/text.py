@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from pathlib import Path
 
@@ -13,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Read as Windows-1252, another script gives long runs of accents, and UTF-8 gives pairs like Ã©.
+_NOT_WESTERN = re.compile("[^\x00-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]|\ufffd")
 
 
 def read_text(path: Path, most_bytes: int) -> str:
@@ -24,23 +27,26 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(f"`{path}` cannot be read: {_reason(error)}.") from None
     if len(raw) > most_bytes:
         raise InputError(f"`{path}` is larger than the limit of {most_bytes // 2**20} MiB.")
-    for encoding in _encodings(raw):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"`{path}` is not a text file. Save it as UTF-8.")
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError as error:
+        text = raw.decode("cp1252", errors="replace")
+        if "\0" not in text and _NOT_WESTERN.search(text):
+            line = raw.count(b"\n", 0, error.start) + 1
+            cause = f"`{path}` is not UTF-8 (see line {line}), and its encoding is unclear."
+            raise InputError(f"{cause} Save it as UTF-8.") from None
+    if "\0" in text:
+        raise InputError(f"`{path}` is not a text file. Save it as UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encodings(raw: bytes) -> list[str]:
+def _encoding(raw: bytes) -> str:
     if marked := [encoding for mark, encoding in _MARKS if raw.startswith(mark)]:
-        return marked[:1]
+        return marked[0]
     even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
     if max(even, odd) > len(raw[:400]) / 4:  # mostly ASCII, two bytes to a character
-        return ["utf-16-be" if even > odd else "utf-16-le"]
-    return ["utf-8-sig", "cp1252"]
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8-sig"
 
 
 def write_text(path: Path, text: str) -> None:

@@ -27,15 +27,15 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def for_each(work: Callable[[int], None], count: int, parallel: bool) -> None:
-    """Call `work` for each of `range(count)`, in no fixed order."""
+def for_each(work: Callable[[int], None], count: int, parallel: bool, spare: int = 0) -> None:
+    """Call `work` for each of `range(count)`, in no fixed order, leaving `spare` cores free."""
     waiting = iter(range(count))
 
     def drain() -> None:
         for piece in waiting:
             work(piece)
 
-    helpers = min(thread_count(), count) - 1 if parallel else 0
+    helpers = min(thread_count() - spare, count) - 1 if parallel else 0
     futures = [_pool().submit(drain) for _ in range(helpers)]
     try:
         drain()

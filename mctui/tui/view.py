@@ -1,6 +1,7 @@
 """The workbench's regions, and how a frame gets into them. `workbench.py` adds the actions."""
 
 import dataclasses
+import gc
 
 from textual import events
 from textual.app import ComposeResult
@@ -129,6 +130,8 @@ class View(Screen[None]):
                 knobs.show(title, controls)
             if look.source:
                 self.editor.follow(look.source.text)
+        if first:
+            gc.freeze()  # a full collection through numba's objects would stall a key for 0.1 s
         if first and self.focused is None:
             self.knobs[1].point_at(min(1, len(self.knobs[1].controls) - 1))
         self._show_text()

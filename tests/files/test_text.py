@@ -30,3 +30,10 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         write_text(path, "new \ud800")
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("raw", ["\nВыборка".encode("cp1251"), "\ncafé".encode() + b" \xe9"])
+def test_an_unclear_encoding_is_not_guessed(tmp_path, raw):
+    (path := tmp_path / "file").write_bytes(raw)
+    with pytest.raises(InputError, match="line 2"):
+        read_text(path, 1000)

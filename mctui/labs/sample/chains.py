@@ -60,7 +60,8 @@ class Stepper:
             self._advance_one(number, chains[number], steps, ledger, shown)
 
         began = time.perf_counter()
-        for_each(advance_one, len(chains), self._seconds_a_step * steps > _WORTH_THREADS)
+        parallel = self._seconds_a_step * steps > _WORTH_THREADS
+        for_each(advance_one, len(chains), parallel, spare=history is not None)  # for the screen
         self._seconds_a_step = (time.perf_counter() - began) / steps
         ledger.count += steps
         if history:

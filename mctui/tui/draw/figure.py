@@ -82,6 +82,8 @@ def _draw(figure: Any, stroke: Stroke, marker: Any) -> None:
             signal.line(int(after_gap) + 1, False)
     if stroke.filled:
         signal.fillx()
+    # plotext would look at every point for colours in use, to pick new ones. Ours are all given.
+    signal._get_unique_pixels = list
     figure.draw(signal)
 
 

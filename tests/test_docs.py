@@ -1,0 +1,60 @@
+import re
+import runpy
+import tomllib
+from itertools import chain
+from pathlib import Path
+
+import pytest
+
+import mctui
+from mctui.labs.spec import WARNING_CODES
+from mctui.methods.sampler import Sampler
+from mctui.model.build import build_model
+from mctui.runs.headless import check
+from mctui.runs.presets import load_preset
+from tests.methods.laws import SKEWED, keeps_the_law
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+}
+
+
+def examples(language):
+    found = [re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL) for text in PAGES.values()]
+    return pytest.mark.parametrize("code", sorted(chain(*found)), ids=lambda code: code[:30])
+
+
+@examples("python")
+def test_python_examples_run(code):
+    names = {"__name__": "example"}
+    exec(code, names)
+    samplers = [v for v in names.values() if isinstance(v, type) and Sampler in v.__bases__]
+    assert "result" in names or samplers
+    assert all(keeps_the_law(sampler(), SKEWED) for sampler in samplers)
+
+
+@examples("toml")
+def test_example_presets_pass_their_checks(code):
+    table = tomllib.loads(code)
+    assert all(each.passed for each in check(load_preset(table), mctui.run(table)))
+
+
+@examples("model")
+def test_example_models_build(code):
+    assert build_model(code).names
+
+
+def test_the_methods_page_is_up_to_date():
+    reference = runpy.run_path(str(ROOT / "docs" / "reference.py"))
+    assert PAGES[ROOT / "docs" / "methods.md"] == reference["page"](), "run `make docs`"
+
+
+def test_every_warning_is_documented():
+    assert all(f"| `{code}` |" in PAGES[ROOT / "docs" / "diagnostics.md"] for code in WARNING_CODES)
+
+
+def test_links_lead_somewhere():
+    for path, text in PAGES.items():
+        for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+            assert (path.parent / link).exists(), (path.name, link)
