@@ -70,10 +70,11 @@ class ModelError(InputError):
 
 
 @contextmanager
-def about(key: str) -> Iterator[None]:
-    """Attribute input errors in the block to a preset key, unless they have one."""
+def about(key: str, within: bool = False) -> Iterator[None]:
+    """Attribute input errors in the block to a preset key, unless they have one; `within`
+    puts it before the one they have."""
     try:
         yield
     except InputError as error:
-        error.key = error.key or key
+        error.key = f"{key}.{error.key}" if within and error.key else error.key or key
         raise

@@ -90,6 +90,14 @@ class Prose(Panel):
     paragraphs: Sequence[Line] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Tiles(Panel):
+    """Panels in rows of `across`. None leaves a place empty."""
+
+    panels: Sequence[Panel | None] = ()
+    across: int = 1
+
+
 def message(text: str) -> Prose:
     return Prose(paragraphs=[[(text, "muted")]])
 

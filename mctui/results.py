@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 RESULT_FORMAT = 1
+QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +28,13 @@ class Estimate:
     ess_bulk: float | None = None
     ess_tail: float | None = None
     rhat: float | None = None
+    se_batch: float | None = None
+    se_replicates: float | None = None
+    q05: float | None = None
+    q25: float | None = None
+    q50: float | None = None
+    q75: float | None = None
+    q95: float | None = None
 
 
 @dataclass(frozen=True)

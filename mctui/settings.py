@@ -34,7 +34,7 @@ def quoted(value: object) -> str:
 
 def is_number(value: object) -> bool:
     """A finite number; TOML's `true` and `nan` are not."""
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1.79e308
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Knob:
 
     def check(self, value: Any) -> Any:
         """The value to store, or an `InputError`."""
+        if not isinstance(value, str):
+            raise InputError(f"This must be text, not {quoted(value)}.")
         return value
 
     def accepts(self) -> str:
@@ -94,6 +96,20 @@ class Choice(Knob):
 
 
 @dataclass(frozen=True)
+class ChoiceOrMatrix(Choice):
+    def accepts(self) -> str:
+        return f"{super().accepts()}, or a matrix such as `[[1, 0.5], [0.5, 1]]`"
+
+    def check(self, value: Any) -> Any:
+        if not isinstance(value, list):
+            return super().check(value)
+        square = all(isinstance(row, list) and len(row) == len(value) for row in value)
+        if not (value and square and all(is_number(entry) for row in value for entry in row)):
+            raise InputError("A matrix is a list of as many rows of numbers as it has columns.")
+        return value
+
+
+@dataclass(frozen=True)
 class Switch(Knob):
     def accepts(self) -> str:
         return "`true` or `false`"
@@ -102,6 +118,12 @@ class Switch(Knob):
         if not isinstance(value, bool):
             raise InputError(f"This must be {self.accepts()}, not {quoted(value)}.")
         return value
+
+
+@dataclass(frozen=True)
+class FileName(Knob):
+    def accepts(self) -> str:
+        return "a path"
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from mctui.cli.listing import list_command
 from mctui.cli.run import run_command
 from mctui.cli.screens import open_command, screenshot_command
 from mctui.errors import InputError
+from mctui.text import harmless, suggestion
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -21,6 +22,17 @@ class _Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         own = (*self.commands, "-h", "--help", "--version")
+        words = [word for word in args if not word.startswith("-")]
+        if args and args[0] not in own and len(words) > 1:
+            visible = [name for name, command in self.commands.items() if not command.hidden]
+            if (
+                hint := suggestion(args[0], visible)
+                if args[0] == words[0] and args[1] == words[1]
+                else ""
+            ):
+                ctx.fail(f"There is no command `{harmless(args[0])}`.{hint}")
+            if misplaced := [word for word in words if word in visible]:
+                ctx.fail(f"The command comes first: `mctui {misplaced[0]} ...`.")
         return super().parse_args(ctx, args if args and args[0] in own else ["open", *args])
 
     def invoke(self, ctx: click.Context) -> None:

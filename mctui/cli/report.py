@@ -8,7 +8,7 @@ from rich.style import Style
 
 from mctui.labs.lab import Lab
 from mctui.labs.tables import caution_line, estimates_grid, thinning_note
-from mctui.panels import Line, Plot, Size
+from mctui.panels import Grid, Line, Panel, Prose, Size
 from mctui.results import Result
 from mctui.runs.headless import Check
 from mctui.text import count, number
@@ -19,6 +19,7 @@ from mctui.tui.draw.words import grid_lines, one_line, wrap
 # The terminal's own colours, since its background is unknown.
 _STYLES = {"strong": "bold", "muted": "dim", "good": "green", "bad": "red", "warning": "yellow"}
 _UNLIMITED = 1000
+_BOOKKEEPING = ("stride", "draws", "steps_counted", "evaluations_counted")
 
 
 def _print(lines: Iterable[Line], stderr: bool = False, wrapped: bool = True) -> None:
@@ -33,7 +34,7 @@ def _print(lines: Iterable[Line], stderr: bool = False, wrapped: bool = True) ->
             console.print(Segments([*pieces, Segment.line()]), end="", crop=False)
 
 
-def print_result(result: Result) -> None:
+def print_result(result: Result, tables: Sequence[Grid]) -> None:
     preset, console = result.preset, Console()
     facts = [preset.get("method", {}).get("name", result.lab)]
     chains = f"{preset['chains']} × " if "chains" in preset else ""
@@ -43,6 +44,8 @@ def print_result(result: Result) -> None:
     _print([*title, [(", ".join(facts), "muted")], []])
     width = console.width if console.is_terminal else _UNLIMITED
     _print(grid_lines(estimates_grid(result.estimates), width), wrapped=False)
+    for table in tables:
+        _print([[], *grid_lines(table, width)], wrapped=False)
     note = thinning_note(result.stats)
     _print([[], [(_statistics(result), "text")], *([[(note, "muted")]] if note else [])])
     _print(caution_line(caution) for caution in result.warnings)
@@ -53,7 +56,7 @@ def _statistics(result: Result) -> str:
     for name, value in result.stats.items():
         if name == "tuned":
             parts += [f"tuned {knob} {number(tuned)}" for knob, tuned in value.items()]
-        elif isinstance(value, int | float) and name not in ("stride", "draws"):
+        elif isinstance(value, int | float) and name not in _BOOKKEEPING:
             shown = count(value) if isinstance(value, int) else number(value)
             parts.append(f"{name.replace('_', ' ')} {shown}")
     return ", ".join(parts)
@@ -65,13 +68,17 @@ def print_checks(checks: Sequence[Check], stderr: bool) -> None:
     _print(lines or [[("Nothing to check: the preset has no [expect] table.", "muted")]], stderr)
 
 
+def _height(panel: Panel, size: Size) -> int:
+    return len(panel.rows) + 1 if isinstance(panel, Grid) else size.height
+
+
 def print_plots(lab: Lab, stderr: bool) -> None:
     console = Console(stderr=stderr)
     size = Size(min(console.width, 110), 14)
-    names = [name for group in lab.look({}, resting=True).layout for name in group]
+    names = [name for group in lab.layout for name in group]
     for name, panel in lab.settled_look(dict.fromkeys(names, size)).panels.items():
-        if isinstance(panel, Plot):
-            drawing = draw(panel, size, DARK)
+        if name != "estimates" and not isinstance(panel, Prose):
+            drawing = draw(panel, size._replace(height=_height(panel, size)), DARK)
             _print([[(f"{name}  ", "strong"), (drawing.caption, "text"), *drawing.legend]], stderr)
             rows = (segment for row in drawing.rows for segment in (*row, Segment.line()))
             console.print(Segments([*rows, Segment.line()]), end="")

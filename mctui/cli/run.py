@@ -38,7 +38,7 @@ def run_command(
     if as_json:
         click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
-        report.print_result(result)
+        report.print_result(result, session.lab.tables(result))
     if checking:
         checks = check(spec, result)
         passed = all(each.passed for each in checks)

@@ -1,6 +1,6 @@
 """Warnings that follow from draws and estimates alone, in plain language."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -15,11 +15,12 @@ FAR = 5.0  # standard errors; a sound run is this far out less than once in a mi
 _FEWEST_TO_BE_STUCK = 20
 
 
-def stuck(sample: Sample, parameters: Sequence[str], advice: str) -> list[Caution]:
-    draws = sample.draws[: len(parameters)]
+def stuck(sample: Sample, dimension: int, advice: str) -> list[Caution]:
+    draws = sample.draws[:dimension]
     if sample.count < FEWEST_DRAWS or not draws.size:
         return []
     still = (draws == draws[:, :, :1]).all(axis=(0, 2))
+    still = still.reshape(sample.chain_means.shape[1], -1).all(axis=1)  # over a chain's walkers
     if not (still.all() or (still.any() and sample.count >= _FEWEST_TO_BE_STUCK)):
         return []
     which = listing(str(chain + 1) for chain in np.flatnonzero(still))
@@ -36,7 +37,7 @@ def mixing(estimates: Mapping[str, Estimate], sample: Sample, advice: str) -> li
     if rhats:
         worst = max(rhats, key=rhats.__getitem__)
         who = "The chains disagree" if sample.draws.shape[1] > 1 else "The chain's halves disagree"
-        facts = f"R-hat of {worst} is {number(rhats[worst], 4)}, over {WORST_RHAT}"
+        facts = f"R-hat of {worst} is {number(rhats[worst], 4 + (rhats[worst] < 1.011))}, over {WORST_RHAT}"
         cautions.append(Caution("not-converged", f"{who}: {facts}. {advice}"))
     sizes = {
         name: min(size for size in (e.ess_bulk, e.ess_tail) if size is not None)
@@ -44,7 +45,7 @@ def mixing(estimates: Mapping[str, Estimate], sample: Sample, advice: str) -> li
         if e.ess_bulk is not None
     }
     enough = (
-        FEWEST_EFFECTIVE if sample.stride == 1 else min(FEWEST_EFFECTIVE, sample.draws[0].size / 4)
+        FEWEST_EFFECTIVE if sample.block == 1 else min(FEWEST_EFFECTIVE, sample.draws[0].size / 4)
     )
     if sizes and min(sizes.values()) < enough:
         worst = min(sizes, key=sizes.__getitem__)

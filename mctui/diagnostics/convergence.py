@@ -45,11 +45,11 @@ def convergence(draws: np.ndarray) -> Convergence:
     folded, _ = _normal_scores(np.abs(halves - middle))
     if ordered.size < draws.size:  # splitting dropped the middle draws
         ordered = np.sort(draws, axis=None)
-    lower, upper = (_ess(1.0 * (halves <= _quantile(ordered, tail))) for tail in _TAILS)
+    lower, upper = (_ess(1.0 * (halves <= quantile(ordered, tail))) for tail in _TAILS)
     return Convergence(np.fmax(_rhat(scores), _rhat(folded)), _ess(scores), np.fmin(lower, upper))
 
 
-def _quantile(ordered: np.ndarray, probability: float) -> float:
+def quantile(ordered: np.ndarray, probability: float) -> float:
     """R's type 7, as a weighted mean. Between tied draws, which rejections make common, how this
     rounds decides which side they fall on, so the arithmetic is the same as ArviZ's."""
     place = len(ordered) * probability + (1 - probability)

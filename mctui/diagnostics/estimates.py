@@ -2,9 +2,11 @@
 
 import math
 
-from mctui.diagnostics.convergence import convergence, standard_error
+import numpy as np
+
+from mctui.diagnostics.convergence import convergence, quantile, standard_error
 from mctui.diagnostics.ledger import Sample
-from mctui.results import Estimate, defined
+from mctui.results import QUANTILES, Estimate, defined
 
 
 def interval_width(ess: float) -> float:
@@ -19,6 +21,31 @@ def mean_error(sample: Sample, quantity: int) -> tuple[float, float]:
     block_means = sample.block_means[quantity]
     se, ess = standard_error(block_means)
     return se * math.sqrt(block_means.shape[1] * sample.block / max(sample.count, 1)), ess
+
+
+def batch_error(sample: Sample, quantity: int) -> float:
+    """The same from batch means: each chain's n draws are cut into about √n batches."""
+    blocks = sample.block_means[quantity]
+    length = max(round(math.sqrt(sample.count) / sample.block), 1)
+    batches = blocks[:, blocks.shape[1] % length :].reshape(-1, length).mean(axis=1)
+    covered = len(batches) / len(blocks) * length * sample.block / sample.count
+    return _error_of_mean(batches) * math.sqrt(covered)
+
+
+def _error_of_mean(independent: np.ndarray) -> float:
+    with np.errstate(all="ignore"):
+        return (
+            independent.std(ddof=1) / math.sqrt(len(independent))
+            if len(independent) > 1
+            else math.nan
+        )
+
+
+def _quantiles(draws: np.ndarray) -> list[float]:
+    if not (draws.size and np.isfinite(draws).all()):
+        return [math.nan] * len(QUANTILES)
+    ordered = np.sort(draws, axis=None)
+    return [quantile(ordered, probability) for probability in QUANTILES.values()]
 
 
 def estimate(sample: Sample, quantity: int, truth: float | None = None) -> Estimate:
@@ -37,4 +64,7 @@ def estimate(sample: Sample, quantity: int, truth: float | None = None) -> Estim
         ess_bulk=defined(mixing.ess_bulk),
         ess_tail=defined(mixing.ess_tail),
         rhat=defined(mixing.rhat),
+        se_batch=defined(batch_error(sample, quantity)) if se > 0 else None,
+        se_replicates=defined(_error_of_mean(sample.chain_means[quantity])) if se > 0 else None,
+        **dict(zip(QUANTILES, map(defined, _quantiles(sample.draws[quantity])), strict=True)),
     )

@@ -10,15 +10,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mctui.diagnostics.axes import Axis
+from mctui.diagnostics.axes import Axis, Lattice, Marginal, OutOfReach
 from mctui.diagnostics.quadrature import (
     Integrals,
     Integrand,
     Level,
     Peaks,
     Weighed,
-    find_peaks,
-    integrate,
 )
 from mctui.model import graph
 from mctui.model.model import Model, landmarks
@@ -34,19 +32,6 @@ _UNDERFLOWS = 900.0  # log density under the highest peak
 
 
 @dataclass(frozen=True)
-class Marginal:
-    x: np.ndarray
-    density: np.ndarray
-    cumulative: np.ndarray
-
-    def quantile(self, probability: float | list[float]) -> np.ndarray:
-        return np.interp(probability, self.cumulative, self.x)
-
-    def at(self, x: np.ndarray) -> np.ndarray:
-        return np.interp(x, self.x, self.density, left=0.0, right=0.0)
-
-
-@dataclass(frozen=True)
 class Exact:
     means: dict[str, float] = field(default_factory=dict)
     marginals: dict[str, Marginal] = field(default_factory=dict)
@@ -55,21 +40,17 @@ class Exact:
     meanless: tuple[str, ...] = ()  # quantities whose mean does not exist
 
 
-class _OverBudget(Exception):
-    pass
-
-
 def exact_answers(
     model: Model, quantities: Quantities, checkpoint: Callable[[], None] = lambda: None
 ) -> Exact:
     """`checkpoint` is called often, and may raise to abandon the work."""
-    if model.dimension > 2 or model.discrete.any():
+    if model.dimension > 2 or model.variable:
         return Exact()
     problem = _Problem(model, quantities, checkpoint)
     try:
         with np.errstate(all="ignore"):
             return problem.solve()
-    except _OverBudget:
+    except OutOfReach:
         return Exact()
 
 
@@ -83,7 +64,10 @@ class _Problem:
         self._spent = 0.0
         self._highest = (-np.inf, np.zeros(model.dimension))
         marks = landmarks(model.log_density_node, model.support_node, *quantities.nodes)
-        self._axes = [Axis(low, high, marks) for low, high in model.box]
+        self._axes = [
+            (Lattice if whole else Axis)(low, high, marks)
+            for (low, high), whole in zip(model.box, model.discrete, strict=True)
+        ]
 
     def solve(self) -> Exact:
         passes = [self._line()] if len(self._axes) == 1 else [self._plane(0), self._plane(1)]
@@ -98,15 +82,26 @@ class _Problem:
         tail = np.max([each.tails[0] / each.result.sizes[0] for each in passes], axis=0)
         trusted = (error < _TRUSTED) & (tail < _DIED_AWAY) & np.isfinite(first.sizes[0])
         if not trusted[0]:
-            return Exact(improper=any(map(_escapes, passes, self._axes)))
+            pole = error[0] > _DIVERGES and self._highest[0] > first.log_mass[0] + 20
+            ridge = (
+                len(passes) == 2 and error[0] > _DIVERGES and any(map(_far_out, passes, self._axes))
+            )
+            return Exact(improper=bool(pole or ridge or any(map(_escapes, passes, self._axes))))
+        # An integrand that does not die away has a fifth or more of its mass outside the core.
+        diverges = (
+            (tail > 0.2) | np.isinf(first.sizes[0]) | ((error > _DIVERGES) & (len(passes) == 1))
+        )
         rounding = 10 * np.maximum(apart, 1e-12 * first.sizes[0])
         means = np.where(np.abs(first.values[0]) < rounding, 0.0, first.values[0])
         names = list(enumerate(self._quantities.names, 1))
         return Exact(
             means={name: float(f"{means[k]:.12g}") for k, name in names if trusted[k]},
-            marginals=dict(zip(self._model.names, map(_marginal, passes, self._axes), strict=True)),
+            marginals={
+                name: axis.marginal(each)
+                for name, axis, each in zip(self._model.names, self._axes, passes, strict=True)
+            },
             log_mass=float(first.log_mass[0]),
-            meanless=tuple(name for k, name in names if tail[k] > _DIVERGES),
+            meanless=tuple(name for k, name in names if diverges[k]),
         )
 
     def _overflows(self) -> bool:
@@ -119,7 +114,7 @@ class _Problem:
         self._checkpoint()
         self._spent += len(points) * self._cost
         if self._spent > _BUDGET:
-            raise _OverBudget
+            raise OutOfReach
         levels, _ = self._model.log_density(points)
         levels[~(levels < np.inf)] = -np.inf
         if levels.max(initial=-np.inf) > self._highest[0]:
@@ -144,36 +139,34 @@ class _Problem:
 
     def _line(self) -> Integrals:
         axis, (level, integrand) = self._axes[0], self._along(0, np.zeros(1))
-        peaks = find_peaks(level, 1, axis.scan(20_001 if self._cheap else 501), most=200)
-        return integrate(integrand, peaks, axis.cuts(with_marks=True), 1e-10, 20_000)
+        peaks = axis.survey(level, 1, 20_001 if self._cheap else 501, most=200)
+        return axis.total(integrand, peaks, True, 1e-10, 20_000)
 
     def _plane(self, first: int) -> Integrals:
         outer, inner = self._axes[first], self._axes[1 - first]
         points = 161 if self._cheap else 31
-        scan = inner.scan(points)
 
         def lines(t: np.ndarray) -> Iterator[tuple[Integrand, Peaks, np.ndarray]]:
             for batch in np.array_split(t, len(t) // _BATCH + 1):
                 x, log_slope = outer.place(batch)
                 level, integrand = self._along(1 - first, x)
-                yield integrand, find_peaks(level, len(batch), scan, most=12), log_slope
+                yield integrand, inner.survey(level, len(batch), points, most=12), log_slope
 
         def ridge(_: np.ndarray, t: np.ndarray) -> np.ndarray:
             return np.concatenate([peaks.top + log_slope for _, peaks, log_slope in lines(t)])
 
-        crests = find_peaks(ridge, 1, outer.scan(points), most=24)
+        crests = outer.survey(ridge, 1, points, most=24)
 
         def across(_: np.ndarray, t: np.ndarray) -> Weighed:
             parts = []
             for integrand, peaks, log_slope in lines(t):
                 peaks.top[peaks.top + log_slope < crests.top[0] - _UNDERFLOWS] = -np.inf
-                cuts = inner.cuts(with_marks=self._marks_matter)
-                found, tails, _, _ = integrate(integrand, peaks, cuts, 3e-7, 300)
+                found, tails, _, _ = inner.total(integrand, peaks, self._marks_matter, 3e-7, 300)
                 log_mass, errors = found.log_mass + log_slope, found.errors + tails
                 parts.append(found._replace(log_mass=log_mass, errors=errors))
             return Weighed(*map(np.concatenate, zip(*parts, strict=True)))
 
-        return integrate(across, crests, outer.cuts(self._marks_matter), 1e-6, 300)
+        return outer.total(across, crests, self._marks_matter, 1e-6, 300)
 
     @functools.cached_property
     def _marks_matter(self) -> bool:
@@ -182,24 +175,18 @@ class _Problem:
         return self._cheap and any(node.op in ("<", "<=") for node in nodes)
 
 
+def _far_out(integrals: Integrals, axis: Axis) -> bool:
+    """Whether the mass lies where rounding rules, as it seems to on a ridge without end."""
+    return any(axis.open) and abs(axis.place(integrals.nodes[integrals.levels.argmax()])[0]) > 1e15
+
+
 def _escapes(integrals: Integrals, axis: Axis) -> bool:
-    """Whether the mass does not die away at an end of the range, or lies on a ridge that runs so
-    far out that rounding rules."""
+    """Whether the mass does not die away at an end of the range."""
+    if isinstance(axis, Lattice):
+        return False
     order = np.argsort(integrals.nodes)
     nodes, levels = integrals.nodes[order], integrals.levels[order]
-    mode = axis.place(nodes[np.argmax(levels)])[0]
-    if any(axis.open) and abs(mode) > 1e12 and integrals.result.errors[0, 0] > _DIVERGES:
-        return True
     inwards = np.array([1.0, -1.0])
     outer, inner = (np.interp(axis.core + far * inwards, nodes, levels) for far in (6, 14))
     level = (outer > inner - 0.002) & (levels[[0, -1]] > outer - 10) & (outer == outer.max())
     return bool(integrals.tails[0, 0] > _DIVERGES and level.any())
-
-
-def _marginal(integrals: Integrals, axis: Axis) -> Marginal:
-    t, first = np.unique(integrals.nodes, return_index=True)
-    level = integrals.levels[first] - integrals.result.log_mass[0]
-    x, log_slope = axis.place(t)
-    weight = np.exp(level)
-    cumulative = np.concatenate([[0.0], np.cumsum(np.diff(t) * (weight[1:] + weight[:-1]))])
-    return Marginal(x, np.exp(level - log_slope), cumulative / cumulative[-1])

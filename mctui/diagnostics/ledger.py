@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mctui.errors import InputError
-from mctui.jit import kernel
+from mctui.jit import helper, kernel
 
 MOST_BLOCKS = 2**17  # for each chain
 FEWEST_BLOCKS = 2**6
@@ -26,6 +26,22 @@ def stride_for(count: int, capacity: int) -> int:
 
 @kernel
 def _absorb(
+    rows: np.ndarray,
+    column: int,
+    count: int,
+    stride: int,
+    kept: np.ndarray,
+    sums: np.ndarray,
+    running: np.ndarray,
+) -> None:
+    """`rows` is (steps, walkers or 1, columns); the others have a first axis for the walkers."""
+    for walker in range(len(kept)):
+        own = rows[:, walker % rows.shape[1]]
+        _absorb_one(own, column, count, stride, kept[walker], sums[walker], running[walker])
+
+
+@helper
+def _absorb_one(
     rows: np.ndarray,
     column: int,
     count: int,
@@ -64,39 +80,67 @@ def _absorb(
 
 @dataclass(frozen=True)
 class Sample:
-    """A copy of part of a ledger. Arrays are (quantities, chains, blocks), or (quantities,)."""
+    """A copy of part of a ledger. Each array has the quantities along its first axis."""
 
-    draws: np.ndarray
-    block_means: np.ndarray
-    mean: np.ndarray
+    draws: np.ndarray  # (quantities, chains × walkers, kept draws)
+    block_means: np.ndarray  # (quantities, chains, blocks), averaged over a chain's walkers
+    chain_means: np.ndarray  # (quantities, chains)
     sd: np.ndarray
-    count: int  # of draws in each chain
+    count: int  # of draws from each walker that the means use
     stride: int  # steps between kept draws
     block: int  # draws in each block
 
+    @property
+    def mean(self) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return self.chain_means.mean(axis=1)
+
+    @property
+    def total(self) -> int:
+        return self.count * self.draws.shape[1]
+
 
 class Ledger:
-    def __init__(self, chains: int, quantities: int) -> None:
-        room = MOST_NUMBERS // (chains * quantities)
+    """`burn_in` and `thin` only choose what is read, so they can be changed at any time. Once
+    blocks are longer than one draw, they are rounded up to whole blocks."""
+
+    def __init__(self, chains: int, quantities: int, walkers: int = 1, share: int = 1) -> None:
+        """It takes no more than one part in `share` of the usual memory."""
+        lanes = chains * walkers
+        room = MOST_NUMBERS // (lanes * quantities)
         if room < FEWEST_BLOCKS:
+            what = "chains" if walkers == 1 else "walkers"
             raise InputError(
-                f"{chains:,} chains of {quantities:,} quantities would not fit in memory: their "
-                f"product is at most {MOST_NUMBERS // FEWEST_BLOCKS:,}. Use fewer chains.",
+                f"{lanes:,} {what} of {quantities:,} quantities would not fit in memory: their "
+                f"product is at most {MOST_NUMBERS // FEWEST_BLOCKS:,}. Use fewer {what}.",
                 "chains",
             )
-        self.capacity = min(MOST_BLOCKS, 1 << room.bit_length() - 1)
-        self.count = 0
-        self._kept = np.empty((chains, self.capacity, quantities))
+        room = max(min(MOST_BLOCKS, room) // share, FEWEST_BLOCKS)
+        self.capacity = 1 << room.bit_length() - 1
+        self.count, self.walkers = 0, walkers
+        self.burn_in, self.thin = 0, 1
+        self._kept = np.empty((lanes, self.capacity, quantities))
         self._sums = np.empty_like(self._kept)
-        self._running = np.zeros((chains, 3, quantities))
+        self._running = np.zeros((lanes, 3, quantities))
 
     @property
     def stride(self) -> int:
         return stride_for(self.count, self.capacity)
 
+    @property
+    def spacing(self) -> int:
+        """Steps between the draws that are read."""
+        return self.stride * math.ceil(self.thin / self.stride)
+
+    def _read(self) -> slice:
+        blocks, skip = self.count // self.stride, self.spacing // self.stride
+        return slice(min(math.ceil(self.burn_in / self.stride) + skip - 1, blocks), blocks, skip)
+
     def add(self, chain: int, rows: np.ndarray, column: int = 0) -> None:
-        """Enter one chain's next draws. Raise `count` once every chain has entered as many."""
-        arrays = self._kept[chain], self._sums[chain], self._running[chain]
+        """Enter one chain's next draws, as (steps, walkers or 1, columns). Raise `count` once
+        every chain has entered as many."""
+        own = slice(chain * self.walkers, (chain + 1) * self.walkers)
+        arrays = self._kept[own], self._sums[own], self._running[own]
         _absorb(rows, column, self.count, self.stride, *arrays)
 
     def clear(self) -> None:
@@ -104,24 +148,55 @@ class Ledger:
         self._running[:] = 0.0
 
     def latest(self, quantity: int, most: int) -> np.ndarray:
-        """A view of the last kept draws of one quantity."""
-        blocks = self.count // self.stride
-        return self._kept[:, max(blocks - most, 0) : blocks, quantity]
+        """A view of the last draws of one quantity."""
+        return self._kept[:, self._read(), quantity][:, -most:]
+
+    def mean_since(self, quantity: int, count: int) -> float:
+        """Over the draws after the first `count`, whatever the burn-in and the thinning."""
+        first = min(count // self.stride, self.count // self.stride)
+        shift, unfinished, _ = self._running[:: self.walkers, :, quantity].T
+        sums = self._sums[:: self.walkers, first : self.count // self.stride, quantity].sum(axis=1)
+        draws = self.count - first * self.stride
+        return float((shift + (sums + unfinished) / draws).mean()) if draws else math.nan
 
     def sample(self, columns: slice = slice(None), most: int = MOST_BLOCKS) -> Sample:
         """Some quantities, with blocks merged until each chain has at most `most`."""
-        blocks = self.count // self.stride
-        merge = stride_for(blocks, most)
-        stride, whole = self.stride * merge, blocks // merge * merge
-        shift, unfinished, squares = self._running[:, :, columns].transpose(1, 2, 0)
-        sums = np.ascontiguousarray(self._sums[:, :blocks, columns].transpose(2, 0, 1))
-        draws = self._kept[:, merge - 1 : whole : merge, columns].transpose(2, 0, 1).copy()
+        read, shift = self._read(), self._running[:, _SHIFT, columns].T
+        kept = self._kept[:, read, columns].transpose(2, 0, 1)
+        block, unfinished, count = 1, 0.0, kept.shape[2]
         with np.errstate(all="ignore"):
-            merged = sums[:, :, :whole].reshape(*draws.shape, merge).sum(axis=3)
-            block_means = draws if stride == 1 else shift[:, :, None] + merged / stride
-            offsets = (sums.sum(axis=2) + unfinished) / self.count
+            if self.thin > 1 or self.stride == 1:
+                sums = np.ascontiguousarray(kept) - shift[:, :, None]
+            else:
+                sums = np.ascontiguousarray(self._sums[:, read, columns].transpose(2, 0, 1))
+                block, unfinished = self.stride, self._running[:, _OPEN, columns].T
+                count = max(self.count - math.ceil(self.burn_in / block) * block, 0)
+            offsets = (sums.sum(axis=2) + unfinished) / (count or math.nan)
             means = shift + offsets
-            mean = means.mean(axis=1)
-            spread = squares + self.count * ((means - mean[:, None]) ** 2 - offsets**2)
-            sd = np.sqrt(np.maximum(spread.sum(axis=1), 0) / (self.count * shift.shape[1] - 1))
-        return Sample(draws, block_means, mean, sd, self.count, stride, stride)
+            if count == self.count:
+                within = self._running[:, _SQUARES, columns].T - count * offsets**2
+            else:
+                within = ((kept - means[:, :, None]) ** 2).sum(axis=2) * (
+                    count / max(kept.shape[2], 1)
+                )
+            between = count * (means - means.mean(axis=1, keepdims=True)) ** 2
+            sd = np.sqrt(
+                np.maximum((within + between).sum(axis=1), 0) / (count * means.shape[1] - 1)
+            )
+
+            merge = stride_for(kept.shape[2], most)
+            draws = kept[:, :, merge - 1 :: merge].copy()
+            block_means = draws
+            if block * merge > 1:
+                merged = (
+                    sums[:, :, : draws.shape[2] * merge].reshape(*draws.shape, merge).sum(axis=3)
+                )
+                block_means = shift[:, :, None] + merged / (block * merge)
+            by_chain = self._by_chain(block_means), self._by_chain(means)
+        return Sample(draws, *by_chain, sd, count, self.spacing * merge, block * merge)
+
+    def _by_chain(self, lanes: np.ndarray) -> np.ndarray:
+        if self.walkers == 1:
+            return lanes
+        chains = lanes.shape[1] // self.walkers
+        return lanes.reshape(len(lanes), chains, self.walkers, *lanes.shape[2:]).mean(axis=2)

@@ -125,7 +125,10 @@ def _measure(integrand: Integrand, owner: np.ndarray, ends: np.ndarray) -> _Inte
     weight = np.nan_to_num(np.exp(levels - shift[:, None]))[:, None, :] * length[:, None]
     values, sizes, errors = (part.reshape(*nodes.shape, part.shape[1]) for part in found[1:])
     if not np.isfinite(found.sizes).all():  # what has no weight does not count, even if infinite
-        values, sizes, errors = (np.where(weight.mT > 0, a, 0.0) for a in (values, sizes, errors))
+        # ... nor does a pole that a single node has hit: its neighbours will tell if it matters
+        pole = np.isinf(sizes) & (np.isinf(sizes).sum(axis=1, keepdims=True) == 1)
+        counts = (weight.mT > 0) & ~pole
+        values, sizes, errors = (np.where(counts, a, 0.0) for a in (values, sizes, errors))
     sums = [(weight * _WEIGHTS) @ part for part in (values, sizes, errors)]
     sums.append(np.abs((weight * _DIFFERENCE) @ values))
     return _Intervals(owner, nodes, levels, shift, np.concatenate(sums, axis=1))

@@ -1,6 +1,7 @@
 """Controls that follow from declarations."""
 
-from collections.abc import Mapping, Sequence
+import dataclasses
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from mctui.methods.method import Method
@@ -10,29 +11,45 @@ from mctui.settings import Knob, Settings, Slider
 MOST_CONSTANTS = 30
 
 
-def setting_controls(spec: Settings, *names: str) -> list[Control]:
-    return [Control(name, name, getattr(spec, name), spec.knobs()[name]) for name in names]
+def setting_controls(settings: Settings, *names: str, prefix: str = "") -> list[Control]:
+    knobs = settings.knobs()
+    return [
+        Control(prefix + name, name, getattr(settings, name), knobs[name])
+        for name in names or knobs
+    ]
 
 
 def method_controls(
-    method: Method, options: Sequence[Option], tuned: Mapping[str, float]
+    key: str,
+    method: Method,
+    options: Sequence[Option],
+    tuned: Mapping[str, float],
+    idle: Sequence[str],
 ) -> list[Control]:
-    chooser = Control("method.name", "", method.name, Knob(method.help), options=options)
+    """An idle knob is shown only if it has been turned."""
+    chooser = Control(f"{key}.name", "", method.name, Knob(method.help), options=options)
+    fields = type(method).model_fields
     knobs = [
-        Control(f"method.{name}", name, getattr(method, name), knob, tuned.get(name))
-        for name, knob in method.knobs().items()
+        dataclasses.replace(control, tuned=tuned.get(control.label))
+        for control in setting_controls(method, prefix=f"{key}.")
+        if control.label not in idle or control.value != fields[control.label].default
     ]
     return [chooser, *knobs]
 
 
 def constant_controls(
-    constants: Mapping[str, float], first: Mapping[str, float], ranges: Mapping[str, Any]
+    constants: Mapping[str, float],
+    first: Mapping[str, float],
+    ranges: Mapping[str, Any],
+    whole: Container[str],
 ) -> list[Control]:
     """A slider for each constant. Without a range it gets one around its `first` value."""
     controls = []
     for name, value in list(constants.items())[:MOST_CONSTANTS]:
         low, high = ranges.get(name) or _around(first.get(name, value))
-        knob = Slider("A constant of the model", (low, high), log=0 < 20 * low <= high)
+        knob = Slider(
+            "A constant of the model", (low, high), log=0 < 20 * low <= high, whole=name in whole
+        )
         controls.append(Control(f"target.constants.{name}", name, value, knob))
     return controls
 

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from mctui.errors import InputError
 from mctui.labs.spec import Spec
-from mctui.panels import Control, Line, Panel, Size
+from mctui.panels import Control, Grid, Line, Panel, Size
 from mctui.results import Caution, Summary
 
-# Panel names for the screen's five places: the main picture, two beside it, and two below.
+# Panel names for the screen's five places: the main picture, two beside it, one below it, and
+# the tables. A place without panels gives its room to the others.
 Layout = tuple[tuple[str, ...], ...]
 
 
@@ -33,6 +35,7 @@ class Look:
     controls: Mapping[str, Sequence[Control]]  # by the pane they go in
     story: Sequence[Line]  # what the last step did
     warnings: Sequence[Caution]
+    numbered: Sequence[str] = ()  # the panels in the order of their keys; by default the layout's
     verdict: Line = ()  # shown when there are no warnings
     source: Source | None = None
     settled: bool = True  # False while figures are still being worked out in the background
@@ -51,6 +54,10 @@ class Lab(ABC):
     @abstractmethod
     def step(self) -> int:
         """The steps done since the warm-up; negative during it."""
+
+    @property
+    @abstractmethod
+    def layout(self) -> Layout: ...
 
     @abstractmethod
     def advance(self, steps: int) -> None:
@@ -75,6 +82,14 @@ class Lab(ABC):
 
     @abstractmethod
     def estimate_names(self) -> Sequence[str]: ...
+
+    def tables(self, summary: Summary) -> list[Grid]:
+        """What a headless run prints after its estimates."""
+        return []
+
+    def related(self, kind: str) -> dict[str, Any]:
+        """The preset that the "compare" or the "sweep" key leads to from here."""
+        raise InputError(f"There is nothing to {kind} here.")
 
     def close(self) -> None:  # noqa: B027 - most labs have nothing to stop
         """Abandon any work in the background."""

@@ -1,6 +1,6 @@
 """The keys that every lab's preset has."""
 
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import field_validator
@@ -17,6 +17,7 @@ MOST_STEPS = 10**15
 WARNING_CODES = (
     *("not-converged", "low-ess", "stuck", "nan-density", "far-from-truth", "improper"),
     *("no-mean", "undefined-estimate", "missed-support", "capped", "warming-up"),
+    *("divergences", "low-bfmi", "wrong-conditional", "still-adapting", "dropped-rows"),
 )
 SEED = Slider("Fixes every random number of the run", (1, 100), (0, 2**63 - 1), whole=True)
 STEPS = Slider("Steps after the warm-up", (100, 10**7), (1, MOST_STEPS), log=True, whole=True)
@@ -34,6 +35,7 @@ class View(Settings):
 
     x: str = ""
     y: str = ""
+    z: str = ""
     panel: str = ""
     trace: Annotated[str, Choice("How much of the run", ("auto", "recent", "whole"))] = "auto"
     speed: Annotated[int, Slider("Steps a second", (1, 10**6), (0, 10**9), whole=True)] = 100
@@ -56,6 +58,8 @@ class Spec(Settings):
     # Keys that a run in progress can take, and those of them that the screen turns in place.
     scheduled: ClassVar[tuple[str, ...]] = ("method", "target", "estimate")
     live: ClassVar[tuple[str, ...]] = ("method", "target.constants")
+    # Keys that only change how the draws are read, and so need no entry in the log of turns.
+    reading: ClassVar[tuple[str, ...]] = ("view",)
 
     format: int = PRESET_FORMAT
     lab: str
@@ -63,10 +67,16 @@ class Spec(Settings):
     about: str = ""
     seed: Annotated[int, SEED] = 1
     steps: Annotated[int, STEPS] = 20_000
+    stop_at: Annotated[int | None, Slider("", (-1, 0), (-MOST_STEPS, 0), whole=True)] = None
     expect: dict[str, Any] = {}
     view: View = View.model_construct()
     at: list[Turn] = []
     _expect_holds: bool = True
+
+    @property
+    def last_step(self) -> int:
+        """`stop_at` is how a run that was saved in its warm-up ends there."""
+        return self.steps if self.stop_at is None else self.stop_at
 
     @property
     def expect_holds(self) -> bool:
@@ -107,8 +117,8 @@ class Spec(Settings):
         """What the screen says while the experiment opens."""
         return f"compiling {self.table().get('method', {}).get('name', self.lab)}"
 
-    def located(self, folder: Path) -> "Spec":
-        """A copy whose file names no longer depend on the preset's folder."""
+    def with_files(self, rename: Callable[[str], str]) -> Self:
+        """A copy with each of the user's file names changed."""
         return self
 
     def open(self, watched: bool) -> "Lab":
@@ -120,8 +130,12 @@ class Spec(Settings):
         """Presets whose opening compiles every kernel of this lab."""
         return []
 
-    def fallbacks(self) -> list[dict[str, Any]]:
-        """Changes of method to try in turn when this one cannot serve a new target."""
+    def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """A change made on the screen, with whatever else must go with it."""
+        return dict(changes)
+
+    def repairs(self, key: str) -> list[dict[str, Any]]:
+        """Changes to try in turn when the setting `key` cannot serve a new target."""
         return []
 
 

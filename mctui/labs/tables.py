@@ -5,7 +5,7 @@ from typing import Any
 
 from mctui.diagnostics.cautions import WORST_RHAT
 from mctui.panels import Grid, Line, Prose
-from mctui.results import Caution, Estimate
+from mctui.results import QUANTILES, Caution, Estimate
 from mctui.text import count, measured, number
 
 Cell = tuple[str, str]
@@ -52,6 +52,24 @@ def estimates_grid(estimates: Mapping[str, Estimate], note: str = "") -> Grid:
     )
     expendable = ("bulk", "tail", "95 % interval", "sd", "ESS", "R-hat")
     return Grid(columns=("", *shown), rows=list(rows), expendable=expendable, note=note)
+
+
+def errors_grid(estimates: Mapping[str, Estimate]) -> Grid:
+    rows = [
+        [(name, "text"), *((number(se, 2), "text") for se in (e.se, e.se_batch, e.se_replicates))]
+        for name, e in estimates.items()
+    ]
+    return Grid(caption="se", columns=("", "by ACF", "batches", "replicates"), rows=rows)
+
+
+def quantiles_grid(estimates: Mapping[str, Estimate], exact: Mapping[str, Sequence[float]]) -> Grid:
+    rows: list[Line] = []
+    for name, e in estimates.items():
+        rows.append([(name, "text"), *((measured(getattr(e, q), e.sd), "text") for q in QUANTILES)])
+        if name in exact:
+            rows.append([(" exact", "truth"), *((measured(q, e.sd), "truth") for q in exact[name])])
+    columns = [f"{level:.0%}" for level in QUANTILES.values()]
+    return Grid(columns=("", *columns), rows=rows, expendable=("25%", "75%"))
 
 
 def thinning_note(stats: Mapping[str, Any]) -> str:

@@ -1,11 +1,12 @@
 """A preset's `[target]` table."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
 from mctui.errors import InputError
-from mctui.model.targets import built_in_targets
+from mctui.model.targets import built_in_targets, data_sets
 from mctui.settings import Choice, Settings, is_number
 
 
@@ -28,6 +29,7 @@ def check_numbers(table: dict[str, Any]) -> dict[str, Any]:
 class TargetSpec(Settings):
     name: str | None = None
     model: str | None = None
+    data: str | None = None
     constants: dict[str, Any] = {}
     ranges: dict[str, Any] = {}
 
@@ -56,6 +58,14 @@ class TargetSpec(Settings):
     @property
     def text(self) -> str:
         return built_in_targets()[self.name].model if self.name else self.model or ""
+
+    @property
+    def data_source(self) -> str | None:
+        return self.data or (built_in_targets()[self.name].data if self.name else None)
+
+    def with_files(self, rename: Callable[[str], str]) -> Self:
+        own = self.data and self.data not in data_sets()
+        return self.model_copy(update={"data": rename(self.data)}) if self.data and own else self
 
     def slider_ends(self) -> dict[str, Any]:
         return {**(built_in_targets()[self.name].ranges if self.name else {}), **self.ranges}

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mctui.methods.record import ACCEPTED, Note
+from mctui.methods.record import ACCEPTED, REJECTED, Note
 from mctui.model.model import Model
 from mctui.panels import Line, Range
 from mctui.text import number
@@ -28,12 +28,17 @@ def move(model: Model, start: np.ndarray, end: np.ndarray, verb: str = "proposed
     changed = np.flatnonzero(start != end)
     shown = (changed if changed.size else np.arange(len(start)))[:2]
     more = changed.size > len(shown)
+    with np.errstate(all="ignore"):  # enough digits for the step to show
+        sizes = np.nan_to_num(np.abs(start / (end - start))[shown], posinf=1.0)
+    digits = int(np.clip(np.log10(max(sizes.max(), 1.0)) + 2, 3, 12))
     names = _bracket([model.names[i] for i in shown], more)
-    before, after = (_bracket([number(x) for x in point[shown]], more) for point in (start, end))
+    before, after = (
+        _bracket([number(x, digits) for x in point[shown]], more) for point in (start, end)
+    )
     return [(f"{names} = {before}{ARROW}{verb} ", "text"), (after, "strong")]
 
 
-def verdict(note: Note) -> Line:
+def verdict(note: Note, correction: str = "Hastings") -> Line:
     """`ratio 0.17 | u = 0.62 ≥ ratio | rejected`."""
     log_ratio, u, log_correction = note.numbers
     accepted = note.kind == ACCEPTED
@@ -41,7 +46,9 @@ def verdict(note: Note) -> Line:
         reason = "no way back" if log_correction == -math.inf else "no density there"
         weight = f"ratio 0 ({reason})"
     elif log_correction:
-        parts = f"density {ratio(log_ratio - log_correction)} × Hastings {ratio(log_correction)}"
+        parts = (
+            f"density {ratio(log_ratio - log_correction)} × {correction} {ratio(log_correction)}"
+        )
         weight = f"ratio {ratio(log_ratio)} = {parts}"
     else:
         weight = f"ratio {ratio(log_ratio)}"
@@ -50,8 +57,8 @@ def verdict(note: Note) -> Line:
     return [(weight, "text"), BAR, (test, "text"), BAR, outcome]
 
 
-def explain_proposal(model: Model, note: Note) -> Line:
-    return [*move(model, note.start, note.end), BAR, *verdict(note)]
+def explain_proposal(model: Model, note: Note, correction: str = "Hastings") -> Line:
+    return [*move(model, note.start, note.end), BAR, *verdict(note, correction)]
 
 
 def step_advice(knob: str, acceptance: float, best: Range) -> str:
@@ -59,3 +66,10 @@ def step_advice(knob: str, acceptance: float, best: Range) -> str:
         return "Acceptance is fine: run for longer, or try another method."
     direction = "smaller" if acceptance < best[0] else "larger"
     return f"Acceptance is {number(acceptance, 2)}: try a {direction} `{knob}`."
+
+
+def tally_line(notes: list[Note]) -> list[Line]:
+    """A count of the proposals of a step that made several."""
+    tried = [note for note in notes if note.kind in (ACCEPTED, REJECTED)]
+    accepted = sum(note.kind == ACCEPTED for note in tried)
+    return [[(f"{accepted} of {len(tried)} proposals were accepted.", "muted")]] * (len(tried) > 2)

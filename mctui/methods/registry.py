@@ -1,15 +1,39 @@
 """The methods of each lab. The first is the default."""
 
+from mctui.methods.gradient.hmc import Hmc
+from mctui.methods.gradient.mala import Mala
+from mctui.methods.gradient.nuts import Nuts
+from mctui.methods.mcmc.adaptive import Adaptive
+from mctui.methods.mcmc.componentwise import Componentwise
+from mctui.methods.mcmc.gibbs import Gibbs
+from mctui.methods.mcmc.hastings import Hastings
 from mctui.methods.mcmc.independence import Independence
+from mctui.methods.mcmc.jump import ReversibleJump
 from mctui.methods.mcmc.metropolis import Metropolis
+from mctui.methods.mcmc.multiplicative import Multiplicative
 from mctui.methods.mcmc.slice import Slice
+from mctui.methods.population.ensemble import Ensemble
+from mctui.methods.population.evolution import DifferentialEvolution
 from mctui.methods.sampler import Sampler
+from mctui.methods.tempered.parallel import ParallelTempering
+from mctui.methods.tempered.simulated import Tempering
 
-SAMPLERS: dict[str, type[Sampler]] = {
-    sampler.name: sampler
-    for sampler in (
-        Metropolis,
-        Slice,
-        Independence,
-    )
-}
+_SAMPLERS: tuple[type[Sampler], ...] = (
+    Metropolis,
+    Hastings,
+    Independence,
+    Multiplicative,
+    Componentwise,
+    Gibbs,
+    Slice,
+    Adaptive,
+    Mala,
+    Hmc,
+    Nuts,
+    Tempering,
+    ParallelTempering,
+    Ensemble,
+    DifferentialEvolution,
+    ReversibleJump,
+)
+SAMPLERS = {sampler.name: sampler for sampler in _SAMPLERS}

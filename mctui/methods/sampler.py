@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from mctui.methods.method import Method
 from mctui.methods.record import Note, Record
 from mctui.methods.target import COUNTERS, Target
 from mctui.model.model import Model
-from mctui.panels import Line, Range
+from mctui.panels import Line, Panel, Range, Size
 from mctui.results import Caution
+from mctui.settings import Slider
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Chain:
     warmup: int = 0
     age: int = 0  # steps since its warm-up began
     memory: dict[str, np.ndarray] = field(default_factory=dict)  # the sampler's own state
+    tallies: dict[str, np.ndarray] = field(default_factory=dict)  # cleared with the estimates
     counts: np.ndarray = field(default_factory=lambda: np.zeros(COUNTERS, np.int64))
 
     @functools.cached_property
@@ -41,6 +43,11 @@ class Chain:
             self.memory[name] = make()
         return self.memory[name]
 
+    def tally(self, name: str, *shape: int) -> np.ndarray:
+        if name not in self.tallies:
+            self.tallies[name] = np.zeros(shape)
+        return self.tallies[name]
+
     def target(self, model: Model) -> Target:
         return Target(model.log_density.program, self.counts, self.undefined_at)
 
@@ -48,12 +55,57 @@ class Chain:
 Advance = Callable[[Chain, Record], None]
 
 
+class Sketch(NamedTuple):
+    """Points of the model that a sampler adds to the scene."""
+
+    points: np.ndarray
+    role: str
+    label: str = ""
+    glyph: str = ""  # without one the points are joined
+
+
+class Sight(NamedTuple):
+    """What a sampler's own panel is drawn from."""
+
+    model: Model
+    chains: list[Chain]
+    notes: list[Note]  # of the first chain's last step
+    coordinate: int  # the one that the plots show
+    extent: Range
+    log_mass: float | None
+    size: Size
+
+
 class Sampler(Method):
+    rewarming: ClassVar[tuple[str, ...]] = ()  # knobs whose turning needs a new warm-up
+    integers: ClassVar[bool] = False  # whether it can move an integer parameter
+    panel_name: ClassVar[str] = ""
+
     @classmethod
     def refusal(cls, model: Model) -> str:
         """Why this sampler cannot serve a model, or nothing if it can."""
+        if model.variable:
+            return (
+                f"The length of `{model.variable[0].name}` varies, which needs `reversible-jump`."
+            )
         whole = [parameter.name for parameter in model.parameters if parameter.discrete]
-        return f"`{whole[0]}` is an integer, and `{cls.name}` moves continuously." if whole else ""
+        if whole and not cls.integers:
+            return f"`{whole[0]}` is an integer, and `{cls.name}` moves continuously."
+        return ""
+
+    def walkers_for(self, model: Model) -> int:
+        """How many points each chain moves, and records, at a step."""
+        return 1
+
+    def idle_knobs(self, model: Model) -> tuple[str, ...]:
+        """Knobs that can do nothing for this model, and need no room on the screen."""
+        return ()
+
+    def sweepable(self, model: Model) -> tuple[str, ...]:
+        """The knobs that a sweep can vary, the most telling first."""
+        sliders = {name: knob for name, knob in self.knobs().items() if isinstance(knob, Slider)}
+        names = [name for name in sliders if name not in self.idle_knobs(model)]
+        return tuple(sorted(names, key=lambda name: name not in ("scale", "stretch", "gamma")))
 
     def bind(self, model: Model) -> Advance:
         """Check the knobs against a model, and return a function that takes a chain as many steps
@@ -78,3 +130,28 @@ class Sampler(Method):
     def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
         """Warnings that only this sampler can give."""
         return []
+
+    def statistics(
+        self, model: Model, chains: list[Chain], log_mass: float | None
+    ) -> dict[str, Any]:
+        return {}
+
+    def retarget(self, model: Model, chain: Chain) -> None:
+        """Mend a chain's memory after a constant of the model has changed."""
+
+    def sketches(self, model: Model, chain: Chain, axes: list[int]) -> list[Sketch]:
+        """What the scene adds for the first chain, when it shows the coordinates `axes`."""
+        return []
+
+    def incidents(self, chain: Chain) -> np.ndarray:
+        """Recent divergences, as rows of the draw's number and then the point."""
+        return np.zeros((0, 1 + len(chain.position)))
+
+    def panel(self, sight: Sight) -> Panel:
+        """The panel called `panel_name`."""
+        raise NotImplementedError
+
+
+def pooled(chains: list[Chain], name: str) -> np.ndarray | None:
+    """A tally summed over the chains, once they have one."""
+    return np.sum([c.tallies[name] for c in chains], axis=0) if name in chains[0].tallies else None

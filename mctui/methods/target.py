@@ -9,7 +9,7 @@ from mctui.jit import helper
 from mctui.model.runtime import Program, call
 
 # Places in a chain's `counts`. The array is padded so that two chains share no cache line.
-EVALUATIONS, UNDEFINED, CAPPED, DIVERGENCES = range(4)
+EVALUATIONS, UNDEFINED = range(2)
 COUNTERS = 16
 
 
@@ -22,8 +22,12 @@ class Target(NamedTuple):
 @helper
 def log_density(target: Target, point: np.ndarray) -> float:
     """The log density, with -inf in place of NaN and +inf, which makes them rejections."""
+    return screened(target, point, call(target.program, point, point))
+
+
+@helper
+def screened(target: Target, point: np.ndarray, level: float) -> float:
     target.counts[EVALUATIONS] += 1
-    level = call(target.program, point, point)
     if level < math.inf:
         return level
     target.counts[UNDEFINED] += 1

@@ -25,7 +25,7 @@ def missed_support(model: Model, parts: list[Part], inside: np.ndarray) -> list[
     spread = np.linspace(-12, 12, 49)
     for part in (part for part in parts if part.law.low.known and part.law.high.known):
         reach = [Value(end, part.size).numbers for end in (part.law.low, part.law.high)]
-        for i, (low, high) in enumerate(zip(*reach, strict=True), part.offset):
+        for i, low, high in zip(part.places, *reach, strict=True):
             for gap in ((model.box[i, 0], low), (high, model.box[i, 1])):
                 if not gap[0] < gap[1]:
                     continue

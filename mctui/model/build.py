@@ -29,9 +29,14 @@ def build_model(
     statements = parse_model(text)
     if not statements:
         raise InputError("The model is empty. Type a density, such as `exp(-x^2/2)`.")
+    if all(statement.kind == "=" for statement in statements):
+        cause = "The model has no parameter. Write a density's formula alone, or add `x in real`."
+        raise ModelError(cause, statements[-1].span)
     _check_formula_stands_alone(statements)
     try:
-        declared = Declarations(statements, constants or {}, table)
+        declared = Declarations(
+            statements, constants or {}, table and table.complete(names_used(text))
+        )
         builder = _Builder(declared)
         derived = {name.name: declared.scope.value(name) for name in declared.derived}
         terms = [term for statement in statements for term in builder.terms(statement)]
@@ -42,13 +47,32 @@ def build_model(
         raise ModelError(cause, statements[0].span)
     parameters = list(declared.parameters.values())
     reported = {name: value for name, value in derived.items() if _reported(value, parameters)}
-    return Model(text, declared.scope, parameters, terms, declared.constants, reported)
+
+    def with_constants(changes: Mapping[str, float]) -> Model:
+        return build_model(text, {**(constants or {}), **changes}, table)
+
+    return Model(
+        text,
+        declared.scope,
+        parameters,
+        terms,
+        declared.constants,
+        reported,
+        declared.lengths,
+        with_constants,
+    )
+
+
+def names_used(text: str) -> list[str]:
+    sides = (side for statement in parse_model(text) for side in (statement.left, statement.right))
+    return [name.name for side in sides for name in names_in(side)]
 
 
 def _reported(value: Value, parameters: list[Parameter]) -> bool:
     """Derived quantities are estimated too, unless there is one for each row of data."""
     like_a_parameter = any(value.size == p.value.size for p in parameters)
-    return not (value.node.known or value.columns) and (like_a_parameter or not value.per_row)
+    unfit = value.node.known or value.columns or value.count
+    return not unfit and (like_a_parameter or not value.per_row)
 
 
 def _check_formula_stands_alone(statements: tuple[Statement, ...]) -> None:

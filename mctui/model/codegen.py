@@ -22,11 +22,20 @@ _CHEAP = frozenset(("+", "-", "*", "neg", "square", "point", "data", "number", "
 
 @dataclass(frozen=True)
 class Store:
-    """Write `size` elements of `node` (one, if None) to `out`, from `offset` on."""
+    """Write `size` elements of `node` (one, if None) to `out`, from `offset` on.
+
+    With `add` they are added instead, each at its own `position` after `offset`.
+    """
 
     offset: int
     node: Node
     size: int | None = None
+    position: Node | None = None
+    add: bool = False
+
+    @property
+    def reads(self) -> list[Node]:
+        return [self.node, self.position] if self.position else [self.node]
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,7 @@ class Source:
 
 def generate(value: Node, stores: Sequence[Store] = (), require: Node = ONE) -> Source:
     """A function that fills `out` and returns `value`, or returns -inf where `require` is 0."""
-    if len(graph.ordered([value, require, *(s.node for s in stores)])) > MAX_OPERATIONS:
+    if len(graph.ordered([value, require, *(n for s in stores for n in s.reads)])) > MAX_OPERATIONS:
         raise InputError(
             f"The model needs more than {MAX_OPERATIONS:,} separate operations. "
             "Write repeated terms as vectors."
@@ -67,7 +76,7 @@ class _Writer:
 
     def compute(self, values: Sequence[Node], stores: Sequence[Store]) -> None:
         """Write scalars and loops in stages. Loops of one stage and one length are fused."""
-        roots = [*values, *(store.node for store in stores)]
+        roots = [*values, *(node for store in stores for node in store.reads)]
         stage: dict[Node, int] = defaultdict(int)
         scalars: dict[int, list[Node]] = defaultdict(list)
         loops: dict[int, dict[int, list[Node | Store]]] = defaultdict(lambda: defaultdict(list))
@@ -80,7 +89,7 @@ class _Writer:
                 scalars[stage[node]].append(node)
         for store in stores:
             if store.size is not None:
-                loops[stage[store.node] + 1][store.size].append(store)
+                loops[max(stage[node] for node in store.reads) + 1][store.size].append(store)
         for now in sorted({*scalars, *loops}):
             for size, jobs in loops[now].items():
                 self._loop(size, jobs)
@@ -97,23 +106,26 @@ class _Writer:
                 self.line(f"{self.names[job]} = {'0.0' if job.op == 'sum' else '-inf'}")
         self.line(f"for i in range({size}):")
         self._repeats = size
-        bodies = [job.node if isinstance(job, Store) else job.args[0] for job in jobs]
-        inside = graph.ordered(bodies, lambda node: node.varies)
+        reads = [
+            node for job in jobs for node in (job.reads if isinstance(job, Store) else job.args)
+        ]
+        inside = graph.ordered(reads, lambda node: node.varies)
         for node in inside:
             self._assign(node)
-        for job, body in zip(jobs, bodies, strict=True):
+        for job in jobs:
             if isinstance(job, Store):
                 self._store(job)
             else:
                 step = "accumulate({0}, {1})" if job.op == "sum" else OPERATIONS["max"].source
-                self.line(f"{self.names[job]} = {step.format(self.names[job], self.names[body])}")
+                so_far, term = self.names[job], self.names[job.args[0]]
+                self.line(f"{so_far} = {step.format(so_far, term)}")
         self._repeats = None
         for node in inside:
             del self.names[node]
 
     def _store(self, store: Store) -> None:
-        position = "" if store.size is None else " + i"
-        self.line(f"out[{store.offset}{position}] = {self.names[store.node]}")
+        position = self._position(store.position or (None if store.size is None else INDEX))
+        self.line(f"out[{store.offset}{position}] {'+' * store.add}= {self.names[store.node]}")
 
     def _assign(self, node: Node) -> None:
         self.cost += (self._repeats or 1) * (1 if node.op in _CHEAP else 10)

@@ -27,7 +27,9 @@ class Function:
 
     def __init__(self, value: Node, stores: Sequence[Store] = (), require: Node = ONE) -> None:
         self.source = generate(value, stores, require)
-        self.width = max((store.offset + (store.size or 1) for store in stores), default=0)
+        self.width = max(
+            (store.offset + (store.size or 1) for store in stores if not store.add), default=0
+        )
 
     @functools.cached_property
     def program(self) -> Program:

@@ -6,10 +6,11 @@ from typing import Any
 
 from mctui.errors import ModelError
 from mctui.model import graph
-from mctui.model.graph import INDEX
+from mctui.model.graph import INDEX, Node
 from mctui.model.model import Parameter
 from mctui.model.scope import BUILT_IN, Scope
 from mctui.model.syntax import (
+    Call,
     Chain,
     Expr,
     Index,
@@ -24,6 +25,7 @@ from mctui.model.table import Table, levels
 from mctui.model.values import Value
 
 MAX_DIMENSION = 10_000
+Shape = tuple[int, tuple[str, ...] | None, Node | None]  # size, labels, and a variable count
 
 
 def subject(left: Expr) -> Name | None:
@@ -52,15 +54,17 @@ class Declarations:
         self.constants: dict[str, float] = {}
         self.derived: list[Name] = []
         self.by_element: set[str] = set()  # vectors whose `~` lines each name one element
-        self._given = constants
+        self.lengths: set[str] = set()
+        self._given, self._statements = constants, statements
         self._dimension = 0
         for statement in statements:
             if statement.kind == "=":
                 self._define(statement)
         for name, numbers in constants.items():
             self._constant(name, numbers)
-        for name, mentions in self._mentions(statements).items():
-            self._declare(name, mentions)
+        self._unsettled = self._mentions(statements)
+        while self._unsettled:
+            self._declare(next(iter(self._unsettled)))
         for statement in statements:
             if statement.kind == "formula":
                 self._declare_free_names(statement.right)
@@ -103,11 +107,16 @@ class Declarations:
                     raise ModelError("A parameter's name goes left of `in`.", left.span)
         return mentions
 
-    def _declare(self, name: str, mentions: list[tuple[str, Expr]]) -> None:
+    def _declare(self, name: str) -> None:
+        mentions = self._unsettled.pop(name)
         sized = [(kind, left) for kind, left in mentions if isinstance(left, Index)]
+        for used in (used.name for _, left in sized for used in names_in(left.index)):
+            self.lengths.add(used)
+            if used in self._unsettled:
+                self._declare(used)
         shapes = [(kind, left, self._shape(left.index)) for kind, left in sized]
         if not shapes:
-            self._add(name, mentions[0][1], None, None)
+            self._add(name, mentions[0][1])
             return
         ranged = [entry for entry in shapes if entry[0] == "in"]
         _, left, shape = max(ranged or shapes, key=lambda entry: entry[2][0])
@@ -116,23 +125,41 @@ class Declarations:
                 raise ModelError(f"`{name}` is declared with two different lengths.", other.span)
         if any(other_shape != shape for _, _, other_shape in shapes):
             self.by_element.add(name)
-        self._add(name, left, *shape)
+        self._add(name, left, shape)
 
-    def _shape(self, index: Expr) -> tuple[int, tuple[str, ...] | None]:
+    def _shape(self, index: Expr) -> Shape:
         if (cells := self.scope.column(index)) is not None:
             labels, _ = levels(cells)
-            return len(labels), labels
+            return len(labels), labels, None
         node = self.scope.value(index).node
+        if isinstance(index, Name) and index.name in self.parameters and not node.varies:
+            return self._longest(index), None, node
         if not node.known or not float(node.value).is_integer() or node.value < 1:
             raise ModelError("A length is a whole number from 1 up, or a column.", index.span)
-        return int(node.value), None
+        return int(node.value), None, None
 
-    def _add(self, name: str, left: Expr, size: int | None, labels: tuple[str, ...] | None) -> None:
+    def _longest(self, count: Name) -> int:
+        """The upper end of a parameter that is a vector's length."""
+        for statement in self._statements:
+            left, right = subject(statement.left), statement.right
+            ranged = statement.kind == "in" and left is not None and left.name == count.name
+            if ranged and isinstance(right, Call) and len(right.args) == 2:
+                low, high = (self.scope.value(end).node for end in right.args)
+                fixed = all(end.known and not end.varies for end in (low, high))
+                if fixed and low.value >= 0 and 1 <= high.value <= MAX_DIMENSION:
+                    return int(high.value)
+        cause = f"A length that varies needs a range, such as `{count.name} in integers(1, 10)`."
+        raise ModelError(cause, count.span)
+
+    def _add(self, name: str, left: Expr, shape: Shape | None = None) -> None:
+        size, labels, count = shape or (None, None, None)
         offset = self._dimension
         self._dimension += size or 1
         if self._dimension > MAX_DIMENSION:
             raise ModelError(f"A model has at most {MAX_DIMENSION:,} parameters.", left.span)
-        value = Value(graph.point(offset, None if size is None else INDEX), size, labels)
+        value = Value(
+            graph.point(offset, None if size is None else INDEX), size, labels, count=count
+        )
         self.scope.define(name, value)
         self.parameters[name] = Parameter(name, offset, value)
 
@@ -143,4 +170,4 @@ class Declarations:
         for name in names_in(formula):
             built_in = name.name in BUILT_IN and (name.name != "e" or name in bases)
             if name.name not in self.scope and not built_in:
-                self._add(name.name, name, None, None)
+                self._add(name.name, name)

@@ -30,23 +30,23 @@ _PROBABILITY = "0 <= p <= 1"
 _TABLE = (
     Distribution(
         "normal", ("mean", "sd"),
-        "-0.5*(x - mean)^2/sd^2 - log(sd) - log(2*pi)/2",
+        "-0.5*((x - mean)*(1/sd))^2 - log(sd) - log(2*pi)/2",
         ("sd > 0",), "mean",
     ),
     Distribution(
         "half_normal", ("sd",),
-        "-0.5*x^2/sd^2 - log(sd) + log(2/pi)/2",
+        "-0.5*(x*(1/sd))^2 - log(sd) + log(2/pi)/2",
         ("sd > 0",), "min(sd, 1)", low="0",
     ),
     Distribution(
         "lognormal", ("mu", "sigma"),
-        "-0.5*(log(x) - mu)^2/sigma^2 - log(x) - log(sigma) - log(2*pi)/2",
+        "-0.5*((log(x) - mu)*(1/sigma))^2 - log(x) - log(sigma) - log(2*pi)/2",
         ("sigma > 0",), "exp(mu)", low="0",
     ),
     Distribution(
         "student_t", ("df", "loc", "scale"),
         "lgamma((df + 1)/2) - lgamma(df/2) - log(df*pi)/2 - log(scale)"
-        " - (df + 1)/2*log1p((x - loc)^2/(df*scale^2))",
+        " - (df + 1)/2*log1p(((x - loc)*(1/(sqrt(df)*scale)))^2)",
         ("df > 0", "scale > 0"), "loc",
     ),
     Distribution(

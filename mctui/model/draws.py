@@ -1,10 +1,11 @@
 """Random draws from the distributions of the table, for use inside kernels."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from mctui.jit import helper
+from mctui.jit import helper, kernel
 from mctui.model.distributions import DISTRIBUTIONS
 
 FAMILIES = (*DISTRIBUTIONS, "multi_normal")
@@ -15,6 +16,16 @@ FAMILIES = (*DISTRIBUTIONS, "multi_normal")
 ) = range(len(FAMILIES))  # fmt: skip
 
 _LARGEST_COUNT = 1e15
+
+
+class Blocks(NamedTuple):
+    """Distributions as `draw_block` takes them. A row of `table` is (family, first, length,
+    start): the block fills `places[first : first + length]`, and its arguments follow one another
+    from `start`, each with `length` elements."""
+
+    table: np.ndarray
+    places: np.ndarray
+    width: int  # room for the arguments
 
 
 @helper
@@ -125,23 +136,37 @@ def _poisson(rate: float, rng: np.random.Generator) -> float:
 
 
 @helper
-def draw_into(
-    point: np.ndarray, blocks: np.ndarray, arguments: np.ndarray, rng: np.random.Generator
+def draw_element(
+    blocks: Blocks, block: int, i: int, arguments: np.ndarray, rng: np.random.Generator
+) -> float:
+    length, at = blocks.table[block, 2], blocks.table[block, 3] + i
+    a, b, c = arguments[at], arguments[at + length], arguments[at + 2 * length]
+    return draw(blocks.table[block, 0], a, b, c, rng)
+
+
+@helper
+def draw_block(
+    point: np.ndarray, blocks: Blocks, block: int, arguments: np.ndarray, rng: np.random.Generator
 ) -> None:
-    """Fill parts of a point. A row of `blocks` is (family, offset, length, start): the block's
-    arguments follow one another in `arguments` from `start`, each with `length` elements."""
-    for block in range(len(blocks)):
-        family, offset = blocks[block, 0], blocks[block, 1]
-        length, start = blocks[block, 2], blocks[block, 3]
+    """Draw the coordinates of a point that one block covers."""
+    first, length, start = blocks.table[block, 1], blocks.table[block, 2], blocks.table[block, 3]
+    places = blocks.places[first:]
+    if blocks.table[block, 0] != MULTI_NORMAL:
         for i in range(length):
-            if family == MULTI_NORMAL:
-                point[offset + i] = rng.standard_normal()
-            else:
-                a, b = arguments[start + i], arguments[start + length + i]
-                point[offset + i] = draw(family, a, b, arguments[start + 2 * length + i], rng)
-        if family == MULTI_NORMAL:  # mean + L z, from the last row up so that z is not lost
-            for i in range(length - 1, -1, -1):
-                value = arguments[start + i]
-                for j in range(i + 1):
-                    value += arguments[start + (i + 1) * length + j] * point[offset + j]
-                point[offset + i] = value
+            point[places[i]] = draw_element(blocks, block, i, arguments, rng)
+        return
+    for i in range(length):
+        point[places[i]] = rng.standard_normal()
+    for i in range(length - 1, -1, -1):  # mean + L z, from the last row up so that z is not lost
+        value = arguments[start + i]
+        for j in range(i + 1):
+            value += arguments[start + (i + 1) * length + j] * point[places[j]]
+        point[places[i]] = value
+
+
+@kernel
+def draw_all(
+    point: np.ndarray, blocks: Blocks, arguments: np.ndarray, rng: np.random.Generator
+) -> None:
+    for block in range(len(blocks.table)):
+        draw_block(point, blocks, block, arguments, rng)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 
 from mctui.model import graph
-from mctui.model.graph import ONE, ZERO, Node, apply, truth, where
+from mctui.model.graph import INFINITY, MINUS_INFINITY, ONE, ZERO, Node, apply, truth, where
 from mctui.model.logs import log_of, log_sum_exp, log_sum_exp_over
 from mctui.model.operations import ELEMENTARY
 
@@ -88,3 +88,6 @@ SUMMARIES: dict[str, Callable[[Node, int], Node]] = {
     "sd": lambda body, size: apply("sqrt", _variance(body, size)),
     "length": lambda _, size: graph.number(size),
 }
+
+# What a reduction reads in place of the elements beyond a variable length.
+NEUTRAL = {"sum": ZERO, "max": MINUS_INFINITY, "logsumexp": MINUS_INFINITY, "min": INFINITY}

@@ -85,6 +85,8 @@ def apply(op: str, *operands: Node | float) -> Node:
     if all(a.known for a in args):
         with np.errstate(all="ignore"):
             value = OPERATIONS[op].evaluate(*(np.float64(a.value) for a in args))
+        if op == "exp" and np.any(np.isfinite(args[0].value) & (np.abs(args[0].value) > 700)):
+            return _node(op, args)  # out of a float's range, but a logarithm may yet undo it
         return number(value) if all(a.op == "number" for a in args) else data(value)
     return _simplify(op, args) or _node(op, args)
 
@@ -101,7 +103,11 @@ def _simplify(op: str, args: tuple[Node, ...]) -> Node | None:
         return last
     if op == "times" and first.op == "number":
         return first * last if first.value else ZERO
+    if op == "*" and any(a.op == "number" and a.value == -1 for a in args):
+        return -(last if first.op == "number" else first)
     if op == "neg" and first.op == "neg":
+        return first.args[0]
+    if op == "log" and first.op == "exp":
         return first.args[0]
     if op == "-" and first is ONE and last.op in ("Phi", "inv_logit"):
         return apply(last.op, -last.args[0])
@@ -176,8 +182,11 @@ def total(body: Node, size: int | None) -> Node:
         return apply(body.op, *(total(a, size) for a in body.args))
     if body.op in ("*", "times") and not body.args[0].varies:
         return apply(body.op, body.args[0], total(body.args[1], size))
-    if body.op in ("*", "/") and not body.args[1].varies:
+    if body.op in ("*", "/", "times") and not body.args[1].varies:
         return apply(body.op, total(body.args[0], size), body.args[1])
+    if body.op == "square" and body.args[0].op == "*" and not body.args[0].args[1].varies:
+        vector, factor = body.args[0].args
+        return total(apply("square", vector), size) * apply("square", factor)
     return _node("sum", (body,), size)
 
 
@@ -226,6 +235,8 @@ def rebuild(node: Node, args: Sequence[Node]) -> Node:
 
 def element(vector: Node, position: Node) -> Node:
     """The element at `position`, counted from 0, which the caller has checked to be in range."""
+    if position is INDEX:
+        return vector
     new = {INDEX: position}
     for node in ordered([vector], lambda node: node.varies and node is not INDEX):
         new[node] = rebuild(node, [new.get(arg, arg) for arg in node.args])

@@ -56,6 +56,7 @@ class Law(ABC):
     low: Node = MINUS_INFINITY
     high: Node = INFINITY
     discrete = False
+    _labels: tuple[str, ...] | None = None
 
     @abstractmethod
     def log_density(self, outcome: Value) -> Value:
@@ -66,7 +67,7 @@ class Law(ABC):
             whole = apply("==", x, apply("floor", x)) if self.discrete else ONE
             return apply("and", between(x, self.low, self.high, closed=True), whole)
 
-        return elementwise(self.span, inside, outcome, Value(ONE, self.size))
+        return elementwise(self.span, inside, outcome, Value(ONE, self.size, self._labels))
 
     def anywhere(self, outcome: Value) -> Value:
         """The log density, which is -inf outside the support."""
@@ -87,7 +88,8 @@ class ScalarLaw(Law):
     ) -> None:
         self.name, self.span, self.discrete = entry.name, span, entry.discrete
         self.arguments = list(arguments.values())
-        self.size = elementwise(span, lambda *_: ONE, *self.arguments).size
+        shape = elementwise(span, lambda *_: ONE, *self.arguments)
+        self.size, self._labels = shape.size, shape.labels
         nodes = {name: value.node for name, value in arguments.items()}
         self._formula = lambda x: expand(entry.log_density, {**nodes, "x": x})
         self.low, self.high = expand(entry.low, nodes), expand(entry.high, nodes)

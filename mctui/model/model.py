@@ -1,7 +1,8 @@
 """A checked model, with its constants and data bound."""
 
 import functools
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -47,7 +48,8 @@ class Parameter:
         """Narrow the range, and return the condition for being in it."""
         self.lows += [low] if low is not MINUS_INFINITY else []
         self.highs += [high] if high is not INFINITY else []
-        return between(self.value.node, low, high, closed=self.discrete)
+        inside = between(self.value.node, low, high, closed=self.discrete)
+        return replace(self.value, node=inside).masked(ONE)
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,13 @@ class Model:
     terms: list[Term]
     constants: dict[str, float]  # the scalar ones, which are live knobs
     derived: dict[str, Value]  # the derived quantities worth reporting
+    lengths: set[str]  # the constants that are a vector's length
+    with_constants: Callable[[Mapping[str, float]], "Model"]
+
+    @property
+    def variable(self) -> list[Parameter]:
+        """The vectors whose length is itself a parameter."""
+        return [parameter for parameter in self.parameters if parameter.value.count is not None]
 
     @functools.cached_property
     def names(self) -> list[str]:
@@ -90,9 +99,15 @@ class Model:
         return np.concatenate(ends)
 
     @functools.cached_property
+    def first_step(self) -> float:
+        """A step for tuning to begin from: 1, unless a range is narrower than that."""
+        with np.errstate(all="ignore"):
+            return float(np.clip((self.box[:, 1] - self.box[:, 0]).min(), 1e-80, 1.0))
+
+    @functools.cached_property
     def log_density_node(self) -> Node:
         parts = [term.log_density for term in self.terms]
-        return graph.combine("+", [graph.total(part.node, part.size) for part in parts])
+        return graph.combine("+", [graph.total(part.masked(ZERO), part.size) for part in parts])
 
     @functools.cached_property
     def support_node(self) -> Node:
@@ -112,12 +127,16 @@ class Model:
             if not np.all(graph.evaluate(term.inside.node, point, term.inside.size)):
                 return term.span, "makes the density zero"
         for term in self.terms:
-            values = graph.evaluate(term.log_density.node, point, term.log_density.size or 1)
+            values = graph.evaluate(
+                term.log_density.masked(ZERO), point, term.log_density.size or 1
+            )
             if not np.isfinite(values).all():
                 row = int(np.argmin(np.isfinite(values)))
                 kind = "infinite" if values[row] > 0 else "zero"
                 kind = "negative or undefined (NaN)" if np.isnan(values[row]) else kind
                 place = f" in row {row + 1}" if term.log_density.size else ""
+                if term.log_density.size == len(self.scope.table.lines):
+                    place = f" in {self.scope.table.place(row)}"
                 return term.span, f"makes the density {kind}{place}"
         return None
 

@@ -58,6 +58,7 @@ OPERATIONS: dict[str, Operation] = {
     "erf": Operation("math.erf({0})", _special("erf")),
     "erfc": Operation("math.erfc({0})", _special("erfc")),
     "lgamma": Operation("math.lgamma({0})", _special("gammaln")),
+    "digamma": Operation("digamma({0})", _special("digamma")),
     "log_Phi": Operation("log_normal_cdf({0})", _special("log_ndtr")),
     "Phi": Operation("0.5 * math.erfc(-0.7071067811865476 * {0})", _special("ndtr")),
     "inv_logit": Operation("1.0 / (1.0 + math.exp(-{0}))", _special("expit")),

@@ -195,7 +195,12 @@ class _Parser:
         text = shorten(token.span.text, 30)
         if token.kind in ("name", "number") or self._at("(", "√"):
             product = f"{shorten(before.span.text, 30)}*{text}"
-            return ModelError(f"An operator is missing. Did you mean `{product}`?", token.span)
+            hint = (
+                f"Did you mean `{product}`?"
+                if before.kind != "symbol"
+                else "For a product, write `*`."
+            )
+            return ModelError(f"An operator is missing. {hint}", token.span)
         if self._at(")", "]"):
             return ModelError(f"This `{text}` closes nothing. Check the brackets.", token.span)
         advice = {"=": " Write `==` to compare.", ",": " A decimal is written with a point."}

@@ -1,6 +1,6 @@
-"""Typed distributions over a model's parameters: proposals, and the like."""
+"""Typed distributions over a model's parameters: proposals and Gibbs conditionals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,10 +10,10 @@ from mctui.errors import InputError, ModelError, about
 from mctui.model import graph
 from mctui.model.codegen import Store
 from mctui.model.compiler import Function
-from mctui.model.draws import FAMILIES
-from mctui.model.graph import ZERO, Node
+from mctui.model.draws import FAMILIES, Blocks
+from mctui.model.graph import ZERO
 from mctui.model.laws import Law
-from mctui.model.model import Model, Parameter
+from mctui.model.model import Model
 from mctui.model.parser import parse_expression
 from mctui.model.runtime import Program
 from mctui.model.values import Value
@@ -23,92 +23,107 @@ from mctui.text import listing, shorten, suggestion
 class Drawer(NamedTuple):
     """What a kernel needs to draw from typed distributions and to weigh a draw."""
 
-    blocks: np.ndarray  # as `draw_into` takes them
-    width: int  # room for their arguments
+    blocks: Blocks
     arguments: Program  # of the current point
     log_density: Program  # of the current point followed by the drawn one
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Part:
-    """A distribution for one parameter, or for one element of a vector."""
+    """A distribution for some coordinates."""
 
     name: str
-    offset: int
-    size: int | None
+    places: np.ndarray
     law: Law
-    parameter: Parameter
+
+    @property
+    def size(self) -> int | None:
+        return len(self.places) if len(self.places) > 1 or self.law.size else None
+
+    def log_density(self, drawn_at: int) -> Value:
+        """Of the point at offset `drawn_at`, given the point at offset 0."""
+        first = drawn_at + int(self.places[0])
+        if self.size is None:
+            return self.law.anywhere(Value(graph.point(first)))
+        if (np.diff(self.places) == 1).all():
+            return self.law.anywhere(Value(graph.point(first, graph.INDEX), self.size))
+        return self.law.anywhere(Value(graph.point(drawn_at, graph.data(self.places)), self.size))
 
 
 def read_parts(model: Model, typed: str | Mapping[str, str], key: str) -> list[Part]:
-    """One distribution for every parameter alike, or a table of them by name."""
-    table = {p.name: typed for p in model.parameters} if isinstance(typed, str) else typed
-    places: dict[str, tuple[int, int | None, Parameter]] = {}
-    for parameter in model.parameters:
-        for place, name in enumerate(parameter.value.element_names(parameter.name)):
-            places[name] = (parameter.offset + place, None, parameter)
-        places[parameter.name] = (parameter.offset, parameter.value.size, parameter)
+    """One distribution for every parameter alike, or a table of them by name. A name in the table
+    may be an element, `z[1]`, or several names with commas between them."""
+    if isinstance(typed, str):
+        with about(key):
+            law = model.scope.law(parse_expression(typed))
+            name = ", ".join(parameter.name for parameter in model.parameters)
+            return [_checked(model, Part(name, np.arange(model.dimension), law))]
+    known = {name: [place] for place, name in enumerate(model.names)}
+    known |= {p.name: list(range(p.offset, p.offset + p.length)) for p in model.parameters}
     parts = []
-    for name, text in table.items():
-        with about(key if isinstance(typed, str) else f"{key}.{name}"):
-            if name not in places:
-                raise InputError(f"`{shorten(name)}` is not a parameter.{suggestion(name, places)}")
-            offset, size, parameter = places[name]
-            parts.append(
-                Part(name, offset, size, model.scope.law(parse_expression(text)), parameter)
-            )
-            _check(parts[-1])
+    for names, text in typed.items():
+        with about(f"{key}.{shorten(names)}"):
+            places = []
+            for name in [names] if names in known else map(str.strip, names.split(",")):
+                if name not in known:
+                    hint = suggestion(name, known)
+                    raise InputError(f"`{shorten(name)}` is not a parameter.{hint}")
+                places += known[name]
+            law = model.scope.law(parse_expression(text))
+            parts.append(_checked(model, Part(names, np.array(places), law)))
+    for name, times in zip(model.names, coverage(model, parts), strict=True):
+        if times > 1:
+            raise InputError(f"`{name}` has two distributions. Remove one.", key)
     return parts
 
 
-def _check(part: Part) -> None:
-    law = part.law
-    if law.size not in (None, part.size):
-        raise ModelError(
-            f"This has {law.size} values, but `{part.name}` has {part.size or 1}.", law.span
-        )
-    if law.discrete != part.parameter.discrete:
+def _checked(model: Model, part: Part) -> Part:
+    law, length = part.law, len(part.places)
+    if law.size not in (None, length):
+        raise ModelError(f"This has {law.size} values, but `{part.name}` has {length}.", law.span)
+    if len(others := part.places[model.discrete[part.places] != law.discrete]):
         kinds = ("real numbers", "whole numbers")
-        gives, takes = kinds[law.discrete], kinds[part.parameter.discrete]
-        raise ModelError(f"`{law.name}` gives {gives}, but `{part.name}` takes {takes}.", law.span)
+        gives, takes = kinds[law.discrete], kinds[not law.discrete]
+        cause = f"`{law.name}` gives {gives}, but `{model.names[others[0]]}` takes {takes}."
+        raise ModelError(cause, law.span)
+    return part
 
 
-def coverage(model: Model, parts: list[Part]) -> np.ndarray:
+def coverage(model: Model, parts: Sequence[Part]) -> np.ndarray:
     """How many of the parts cover each coordinate."""
-    covered = np.zeros(model.dimension, int)
+    places = np.concatenate([np.zeros(0, int), *(part.places for part in parts)])
+    return np.bincount(places, minlength=model.dimension)
+
+
+def require_all(model: Model, parts: Sequence[Part], key: str) -> None:
+    if not (covered := coverage(model, parts)).all():
+        names = listing(f"`{parameter.name}`" for parameter in model.parameters)
+        missing = model.names[int(covered.argmin())]
+        raise InputError(f"`{missing}` has no distribution. Give one for each of {names}.", key)
+
+
+def lay_out(parts: Sequence[Part]) -> tuple[Blocks, list[list[Store]]]:
+    """The blocks, and for each the stores that fill in its arguments."""
+    rows, all_stores, first, width = [], [], 0, 0
     for part in parts:
-        covered[part.offset : part.offset + (part.size or 1)] += 1
-    return covered
-
-
-def require_all(model: Model, parts: list[Part], key: str) -> None:
-    for name, times in zip(model.names, coverage(model, parts), strict=True):
-        if times != 1:
-            names = listing(f"`{p.name}`" for p in model.parameters)
-            problem = "no distribution" if times == 0 else "two distributions"
-            raise InputError(f"`{name}` has {problem}. Give one for each of {names}.", key)
-
-
-def log_density_node(parts: list[Part], drawn_at: int) -> Node:
-    """The log density of the point at offset `drawn_at`, given the point at offset 0."""
-    terms = []
-    for part in parts:
-        position = None if part.size is None else graph.INDEX
-        term = part.law.anywhere(Value(graph.point(drawn_at + part.offset, position), part.size))
-        terms.append(graph.total(term.node, term.size))
-    return graph.combine("+", terms)
-
-
-def compile_drawer(model: Model, parts: list[Part]) -> Drawer:
-    blocks, stores, width = [], [], 0
-    for part in parts:
-        length, start = part.size or 1, width
-        blocks.append((FAMILIES.index(part.law.name), part.offset, length, start))
+        length, start, stores = len(part.places), width, []
+        rows.append((FAMILIES.index(part.law.name), first, length, start))
         for argument in part.law.arguments:
-            size = argument.size or part.size
-            stores.append(Store(width, argument.node, size))
-            width += size or 1
-        width = max(width, start + 3 * length)
-    arguments = Function(ZERO, stores)
-    log_density = Function(log_density_node(parts, model.dimension))
-    return Drawer(np.array(blocks, np.int64), width, arguments.program, log_density.program)
+            stores.append(Store(width, argument.node, argument.size or part.size))
+            width += argument.size or length
+        all_stores.append(stores)
+        first, width = first + length, max(width, start + 3 * length)
+    places = np.concatenate([np.zeros(0, np.int64), *(part.places for part in parts)])
+    return Blocks(np.array(rows, np.int64).reshape(-1, 4), places, width), all_stores
+
+
+def proposal_density(model: Model, parts: Sequence[Part]) -> Function:
+    """Of the current point followed by the drawn one."""
+    terms = [part.log_density(model.dimension) for part in parts]
+    return Function(graph.combine("+", [graph.total(term.node, term.size) for term in terms]))
+
+
+def compile_drawer(model: Model, parts: Sequence[Part]) -> Drawer:
+    blocks, stores = lay_out(parts)
+    arguments = Function(ZERO, [store for each in stores for store in each])
+    return Drawer(blocks, arguments.program, proposal_density(model, parts).program)

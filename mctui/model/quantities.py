@@ -23,12 +23,18 @@ class Quantities:
                     raise InputError("The model has a quantity of this name. Choose another.")
                 values[name] = model.scope.extended(values).parse(text)
         self.names = list(model.names)
+        # The slots of a vector of variable length are sampled, but have no mean to speak of.
+        self.unreported = {name for p in model.variable for name in model.names[p.where]}
         stores = []
         for name, value in values.items():
             stores.append(Store(len(self.names) - model.dimension, value.node, value.size))
             self.names += value.element_names(name)
         self.nodes = [store.node for store in stores]
         self.function = Function(ZERO, stores) if stores else None
+
+    @property
+    def reported(self) -> list[str]:
+        return [name for name in self.names if name not in self.unreported]
 
     def extras(self, points: np.ndarray) -> np.ndarray:
         """The quantities that are not parameters, for each point."""

@@ -1,6 +1,7 @@
 """What generated source may call, and how a kernel calls generated code."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,21 @@ class Program(NamedTuple):
 
     address: int
     data: np.ndarray
+
+
+class Programs(NamedTuple):
+    """Several programs, for a kernel to choose among."""
+
+    addresses: np.ndarray
+    starts: np.ndarray  # of each one's data
+    data: np.ndarray
+
+
+def gather_programs(programs: Sequence[Program]) -> Programs:
+    addresses = np.array([program.address for program in programs], np.int64)
+    starts = np.cumsum([0, *(len(program.data) for program in programs)])
+    data = np.concatenate([*(program.data for program in programs), np.zeros(1)])
+    return Programs(addresses, starts, data)
 
 
 @intrinsic
@@ -59,6 +75,11 @@ def call(program: Program, point: np.ndarray, out: np.ndarray) -> float:
     return _call(program.address, point, program.data, out)
 
 
+@helper
+def call_one(programs: Programs, which: int, point: np.ndarray, out: np.ndarray) -> float:
+    return _call(programs.addresses[which], point, programs.data[programs.starts[which] :], out)
+
+
 @kernel
 def call_each(program: Program, points: np.ndarray, values: np.ndarray, outs: np.ndarray) -> None:
     for row in range(len(points)):
@@ -76,7 +97,20 @@ def log_normal_cdf(x: float) -> float:
     return -0.5 * x * x - math.log(-x * math.sqrt(2.0 * math.pi)) + math.log(series)
 
 
+@kernel
+def digamma(x: float) -> float:
+    result = 0.0
+    if x <= 0.0:  # by reflection
+        result, x = -math.pi / math.tan(math.pi * x), 1.0 - x
+    while x < 12.0:
+        result, x = result - 1.0 / x, x + 1.0
+    r = 1.0 / (x * x)
+    series = r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))))
+    return result + math.log(x) - 0.5 / x - series
+
+
 NAMESPACE = {
+    "digamma": digamma,
     "__builtins__": {"abs": abs, "float": float, "int": int, "range": range},
     "__name__": __name__,
     "math": math,

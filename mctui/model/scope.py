@@ -17,14 +17,18 @@ from mctui.model.parser import COMPARISONS, parse_expression
 from mctui.model.syntax import Call, Chain, Expr, Index, Items, Name, Number, Unary
 from mctui.model.table import Table, levels
 from mctui.model.values import Value, elementwise, stack
+from mctui.model.vectors import BY_LEVEL, by_level, mixture, reduced
 from mctui.text import listing, shorten, suggestion
 
 BUILT_IN = {"pi": math.pi, "inf": math.inf, "e": math.e}
+_MOST_COMPONENTS = 50
 _DENSITIES = ("pdf", "lpdf", "pmf", "lpmf")
 _FUNCTIONS = (
     *ELEMENTWISE,
     *REDUCING,
     *SUMMARIES,
+    *BY_LEVEL,
+    *(f"{law}_mixture_{kind}" for law in DISTRIBUTIONS for kind in _DENSITIES[:2]),
     *(f"{law}_{kind}" for law in LAW_NAMES for kind in _DENSITIES[:2]),
 )
 
@@ -146,10 +150,8 @@ class Scope:
     def _call(self, expr: Call) -> Value:
         name = expr.function.name
         law, _, kind = name.rpartition("_")
-        if law in LAW_NAMES and kind in _DENSITIES:
-            if not expr.args:
-                raise ModelError(f"`{name}` takes the outcome first.", expr.span)
-            log_density = self.law(expr, law, skip=1).anywhere(self.value(expr.args[0]))
+        if law.removesuffix("_mixture") in LAW_NAMES and kind in _DENSITIES:
+            log_density = self._log_density(expr, law)
             if kind.startswith("l"):
                 return log_density
             return replace(log_density, node=apply("exp", log_density.node))
@@ -157,6 +159,10 @@ class Scope:
             raise ModelError(self._not_a_function(name), expr.function.span)
         if expr.keywords:
             raise ModelError(f"`{name}` takes no named arguments.", expr.keywords[0][0].span)
+        if name in BY_LEVEL:
+            if len(expr.args) != 2 or (column := self.column(expr.args[1])) is None:
+                raise ModelError(f"Write `{name}(values, column)`.", expr.span)
+            return by_level(name, self.value(expr.args[0]), column, expr.span)
         args = [self.value(arg) for arg in expr.args]
         if name in REDUCING and len(args) > 1:
             return elementwise(expr.span, REDUCING[name][1], *args)
@@ -168,8 +174,27 @@ class Scope:
             )
         if name in ELEMENTWISE:
             return elementwise(expr.span, ELEMENTWISE[name][1], *args)
-        reduce = SUMMARIES[name] if name in SUMMARIES else REDUCING[name][0]
-        return Value(reduce(args[0].node, args[0].size or 1))
+        return reduced(name, args[0], expr.span)
+
+    def _log_density(self, expr: Call, law: str) -> Value:
+        name = law.removesuffix("_mixture")
+        leading = 1 if name == law else 2
+        if len(expr.args) < leading or (leading == 2 and name not in DISTRIBUTIONS):
+            first = "the outcome" if name == law else "the outcome and the weights"
+            raise ModelError(f"`{expr.function.name}` takes {first} first.", expr.span)
+        outcome = self.value(expr.args[0])
+        if name == law:
+            return self.law(expr, law, skip=1).anywhere(outcome)
+        arguments = {key: self.value(given) for key, given in law_arguments(name, expr, 2).items()}
+        weights = elementwise(
+            expr.span, lambda w, *_: w, self.value(expr.args[1]), *arguments.values()
+        )
+        if not 1 <= (weights.size or 0) <= _MOST_COMPONENTS:
+            cause = f"A mixture needs a vector of 1 to {_MOST_COMPONENTS} weights or arguments."
+            raise ModelError(cause, expr.span)
+        each = ({k: Value(v.at(j)) for k, v in arguments.items()} for j in range(weights.size or 0))
+        laws = [ScalarLaw(expr.span, DISTRIBUTIONS[name], given, _expand) for given in each]
+        return mixture(outcome, weights, laws, expr.span)
 
     def _not_a_function(self, name: str) -> str:
         if name in LAW_NAMES:
@@ -201,6 +226,8 @@ class Scope:
             and index.name in (vector.labels or ())
         ):
             return Value(vector.at((vector.labels or ()).index(index.name)))
+        if vector.count is not None:  # an element beyond the length is undefined
+            vector = replace(vector, node=vector.masked(NAN))
         if (cells := self.column(index)) is not None:
             positions = graph.data(_positions(vector, cells, index.span))
             return Value(graph.element(vector.node, positions), len(cells), per_row=True)

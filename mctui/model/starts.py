@@ -97,5 +97,26 @@ def _no_start(model: Model, point: np.ndarray, searched: bool) -> InputError:
     opening = "No starting point could be found" if searched else "The chains cannot start there"
     advice = "Check the line, narrow the ranges with `in`, or give a `start`." if searched else ""
     if fault := model.fault(point):
+        if "negative" in fault[1] and searched:
+            advice += " A log density goes after `logp +=`."
         return ModelError(f"{opening}: at {where} this line {fault[1]}. {advice}".strip(), fault[0])
     return InputError(f"{opening}: at {where} the density is not finite. {advice}".strip())
+
+
+def start_by_rejection(model: Model, rng: np.random.Generator) -> np.ndarray:
+    """An exact draw, from uniform proposals on a bounded support. The bound on the density is
+    twice the highest that a search has found."""
+    low, high = model.box.T
+    if not np.isfinite(model.box).all() or model.discrete.any() or model.dimension > 4:
+        raise InputError(
+            "A start by rejection needs up to four parameters, each in a finite range."
+        )
+    bound = -np.inf
+    for _ in range(_TRIES):
+        points = rng.uniform(low, high, (20_000, model.dimension))
+        levels = np.nan_to_num(model.log_density(points)[0], nan=-np.inf, neginf=-np.inf)
+        if levels.max() > bound:  # the bound was too low, so this batch only raises it
+            bound = levels.max() + np.log(2)
+        elif len(under := np.flatnonzero(bound - rng.standard_exponential(len(points)) < levels)):
+            return points[under[0]]
+    raise InputError("Rejection found no start: the density is too peaked. Leave `start` out.")

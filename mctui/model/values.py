@@ -18,6 +18,13 @@ class Value:
     labels: tuple[str, ...] | None = None  # of a vector with an element for each level
     columns: int | None = None  # of a matrix, whose elements run row by row
     per_row: bool = False  # has an element for each row of data
+    count: Node | None = None  # of a vector whose length is a parameter; `size` is its room
+
+    def masked(self, unused: Node) -> Node:
+        """The elements, with `unused` in place of those beyond a variable length."""
+        if self.count is None:
+            return self.node
+        return graph.where(graph.apply("<", INDEX, self.count), self.node, unused)
 
     @staticmethod
     def of(numbers: Any) -> "Value":
@@ -56,6 +63,7 @@ def elementwise(span: Span, function: Callable[..., Node], *values: Value) -> Va
         vectors[0],
         node=node,
         labels=next((value.labels for value in vectors if value.labels), None),
+        count=next((value.count for value in vectors if value.count), None),
         per_row=any(value.per_row for value in vectors),
     )
 

@@ -1,6 +1,7 @@
 """Changes to a preset by dotted key: `--set`, `[[at]]` and the screen's knobs all come here."""
 
 import copy
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -11,7 +12,7 @@ from mctui.text import number, shorten
 
 # Tables whose keys are the user's own names, which may have dots in them.
 _NAMED = ("target.constants", "target.ranges", "estimate", "expect", "start")
-_TABLES = ("target", "method", "view", *_NAMED)
+_TABLES = ("target", "method", "view", "sweep", "racers", *(f"racers.{r}" for r in "abcd"), *_NAMED)
 _ABOUT_THE_TARGET = ("title", "about", "expect", "start", "at")
 
 
@@ -51,7 +52,9 @@ def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     """A preset with changes made. Another method starts from its own defaults, and another
     target drops what the preset said about the old one."""
     table, changes = copy.deepcopy(dict(table)), flatten(changes)
-    _drop_old_method(table, changes)
+    _drop_old_methods(table, changes)
+    if "steps" in changes:
+        table.pop("stop_at", None)
     _drop_old_target(table, changes)
     for key, value in changes.items():
         *path, last = _path(key)
@@ -64,11 +67,13 @@ def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return table
 
 
-def _drop_old_method(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    method = table.get("method")
-    name = method.get("name") if isinstance(method, dict) else None
-    if name is not None and changes.get("method.name", name) != name:
-        del table["method"]
+def _drop_old_methods(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    for key in (key for key in changes if re.fullmatch(r"(method|racers\.\w+)\.name", key)):
+        method: Any = table
+        for part in key.split(".")[:-1]:
+            method = method.get(part) if isinstance(method, dict) else None
+        if isinstance(method, dict) and method.get("name", changes[key]) != changes[key]:
+            method.clear()
 
 
 def _drop_old_target(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
@@ -82,10 +87,12 @@ def _drop_old_target(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
     edited = "name" not in new and old["name"] is None
     for key in ("name", "model", *(() if edited else ("constants", "ranges"))):
         target.pop(key, None)
+    if "name" in new:
+        target.pop("data", None)
     for key in _ABOUT_THE_TARGET:
         table.pop(key, None)
     if isinstance(view, dict):
-        table["view"] = {key: value for key, value in view.items() if key not in ("x", "y")}
+        table["view"] = {key: value for key, value in view.items() if key not in ("x", "y", "z")}
 
 
 def _path(key: str) -> list[str]:

@@ -20,10 +20,10 @@ class Check(NamedTuple):
 def finish(spec: Spec, watched: bool = False, progress: Progress | None = None) -> Session:
     session = Session(spec, watched)
     first = session.lab.step
-    while (left := spec.steps - session.lab.step) > 0:
+    while (left := spec.last_step - session.lab.step) > 0:
         session.advance(left)
         if progress:
-            progress(session.lab.step - first, spec.steps - first)
+            progress(session.lab.step - first, spec.last_step - first)
     return session
 
 
@@ -32,6 +32,9 @@ def check(spec: Spec, result: Result) -> list[Check]:
         _check_value(name, result.estimates.get(name, Estimate()), expected)
         for name, expected in spec.expected().items()
     ]
+    if not spec.expect_holds:
+        stale = " ([expect] was written for the target before it was changed)"
+        checks = [Check(each.passed, each.message + stale * (not each.passed)) for each in checks]
     raised = {warning.code for warning in result.warnings}
     for code in spec.expect.get("warnings", ()):
         outcome = "was raised, as expected" if code in raised else "was expected but not raised"

@@ -53,7 +53,9 @@ def load_preset(source: PresetSource, changes: Mapping[str, Any] | None = None) 
         table, folder = _read_table(path), path.parent
     changes = flatten(_plain_table(changes or {}))
     with originating(source):
-        spec = read_spec(merged(table, changes)).located(folder)
+        spec = read_spec(merged(table, changes))
+        folder = Path() if "target.data" in changes else folder  # a flag's path is the shell's
+        spec = spec.with_files(lambda name: os.path.abspath(folder / os.path.expanduser(name)))
         _check_schedule(spec)
     return spec.doubting_expect() if outdates_expect(changes) else spec
 
@@ -90,7 +92,14 @@ def preset_text(spec: Spec) -> str:
 
 
 def save_preset(spec: Spec, path: Path) -> None:
-    write_text(path, preset_text(spec))
+    """Files in or under the preset's folder are named relative to it, so the two can be moved."""
+    folder = Path(os.path.abspath(path)).parent
+
+    def relative(name: str) -> str:
+        inside = Path(name).is_relative_to(folder)
+        return f"./{Path(name).relative_to(folder).as_posix()}" if inside else name
+
+    write_text(path, preset_text(spec.with_files(relative)))
 
 
 def _inline(table: Mapping[str, Any]) -> str:
@@ -142,7 +151,12 @@ def _check_schedule(spec: Spec) -> None:
                 if not under(key, spec.scheduled):
                     keys = listing(f"`{prefix}`" for prefix in spec.scheduled)
                     hint = suggestion(key.partition(".")[0], spec.scheduled)
-                    raise InputError(f"Only keys under {keys} can change during a run.{hint}", key)
+                    raise InputError(
+                        f"Only keys under {keys} can change during a run.{hint}"
+                        if keys
+                        else "This lab takes no turns.",
+                        key,
+                    )
             current = changed(current, turn.set)
         except InputError as error:
             error.key = f"at[{number}].set.{error.key}"

@@ -69,6 +69,13 @@ class Runner:
     def reset(self) -> Future[None]:
         return self._send(lambda: self._replace(self._current().restarted({})))
 
+    def related(self, kind: str) -> Future[None]:
+        def work() -> None:
+            self._replace(self._current().related(kind))
+            self._set_running(True)
+
+        return self._send(work)
+
     def set_running(self, running: bool) -> Future[None]:
         return self._send(lambda: self._set_running(running))
 
@@ -166,7 +173,7 @@ class Runner:
         if speed != FLAT_OUT:
             self._due = max(self._due, now - max(0.25, 1.01 / speed))  # never race to catch up
             steps = int((now - self._due) * speed)
-        left = spec.steps - session.lab.step
+        left = spec.last_step - session.lab.step
         if steps:
             taken = session.advance(min(steps, left) if spec.view.pause and left > 0 else steps)
             self._due = now if speed == FLAT_OUT else self._due + taken / speed

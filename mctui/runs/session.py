@@ -10,7 +10,7 @@ from mctui.labs.lab import Lab
 from mctui.labs.spec import Spec, Turn
 from mctui.results import Result
 from mctui.runs.changes import describe, flatten, under
-from mctui.runs.presets import changed, outdates_expect
+from mctui.runs.presets import changed, outdates_expect, read_spec
 from mctui.text import shorten, suggestion
 
 CHUNK_SECONDS = 0.02
@@ -44,8 +44,9 @@ class Session:
 
     def turn(self, changes: Mapping[str, Any]) -> "Session":
         """Make changes by hand. Returns this session, or a new one if the run must start again."""
+        changes = self.lab.spec.expanded(changes)
         keys = list(flatten(changes))
-        if all(under(key, ["view"]) for key in keys):
+        if all(under(key, self._first.reading) for key in keys):
             self.lab.change(changed(self.lab.spec, changes), "")
         elif all(under(key, self._first.live) for key in keys):
             self._apply(Turn(step=self.lab.step, set=dict(changes)), by_hand=True)
@@ -61,19 +62,26 @@ class Session:
         if outdates_expect(changes):
             spec = spec.model_copy(update={"expect": {}})
         retargeted = any(under(key, ["target"]) for key in changes)
-        for fallback in spec.fallbacks() if retargeted else ():
+        tried: list[dict[str, Any]] = []
+        while True:
             try:
                 return Session(spec, self._watched)
             except InputError as error:
-                if not under(error.key, ["method"]):
+                repairs = [each for each in spec.repairs(error.key) if each not in tried]
+                if not (retargeted and repairs):
                     raise
-            spec = changed(spec, fallback)
-        return Session(spec, self._watched)
+            tried.append(repairs[0])
+            spec = changed(spec, repairs[0])
+
+    def related(self, kind: str) -> "Session":
+        """A race or a sweep from this run, or the way back from one."""
+        return Session(read_spec(self.lab.related(kind)), self._watched)
 
     def preset(self) -> Spec:
         """The preset that reproduces this run as far as it has come."""
-        steps = self.lab.step if self.lab.step > 0 else self._first.steps
-        return self._tidied(self._first).model_copy(update={"steps": steps, "at": list(self._done)})
+        step = self.lab.step
+        length = {"steps": step, "stop_at": None} if step > 0 else {"stop_at": step}
+        return self._tidied(self._first).model_copy(update={**length, "at": list(self._done)})
 
     def result(self) -> Result:
         return Result(
@@ -93,7 +101,8 @@ class Session:
         if outdates_expect(dict.fromkeys(self._by_hand)):
             expect = {}
         view = spec.view if spec is self._first and self._reshapes() else self.lab.spec.view
-        return spec.model_copy(update={"expect": expect, "view": view})
+        reading = {key: getattr(self.lab.spec, key) for key in spec.reading}
+        return spec.model_copy(update={**reading, "expect": expect, "view": view})
 
     def _apply(self, turn: Turn, by_hand: bool = False) -> None:
         began = time.perf_counter()
@@ -120,6 +129,12 @@ class Session:
         return any(not under(key, self._first.live) for key in keys)
 
     def _check_expect(self) -> None:
+        panel, panels = (
+            self._first.view.panel,
+            [name for group in self.lab.layout for name in group],
+        )
+        if panel and panel not in panels and (hint := suggestion(panel, panels)):
+            raise InputError(f"There is no such panel.{hint}", "view.panel")
         names = self.lab.estimate_names()
         for name in self._first.expected():
             if name not in names and not self._reshapes() and self._first.expect_holds:

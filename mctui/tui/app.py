@@ -40,8 +40,8 @@ class WorkbenchApp(OrderedApp):
         for key in KEYS:
             run = functools.partial(self.run_action, key.action, bench)
             yield SystemCommand(key.help, f"Key: {key.shown}", run)
-        for place, panel in enumerate(bench.stage.panels):
-            show = functools.partial(bench.action_panel, place)
+        for panel in bench.stage.panels:
+            show = functools.partial(bench.show_panel, panel)
             yield SystemCommand(f"Show {title_of(panel)}", "A panel", show, discover=False)
         for knobs in (knobs for knobs in bench.knobs if knobs.display):
             zoom = functools.partial(bench.maximize, knobs, container=False)

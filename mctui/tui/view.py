@@ -46,6 +46,7 @@ class View(Screen[None]):
     def __init__(self, spec: Spec) -> None:
         super().__init__()
         self.spec = spec
+        self._last_knobs: Knobs | None = None
         self.snapshot: Snapshot | None = None
         self.frame: Frame | None = None
         self.frames_shown = 0
@@ -55,7 +56,7 @@ class View(Screen[None]):
         self.notice: Line = ()
         self._notice_timer: Timer | None = None
         self.status, self.hints = StatusBar(), HintBar()
-        self.knobs = [Knobs() for _ in range(3)]
+        self.knobs = [Knobs() for _ in range(6)]
         self.about, self.stage = About(classes="pane"), Stage()
         self.story, self.editor = Story(classes="pane"), Editor()
         self.runner = Runner(self._fail)
@@ -120,7 +121,7 @@ class View(Screen[None]):
         snapshot, look = frame.snapshot, frame.snapshot.look
         self.frame, self.snapshot = frame, snapshot
         self.frames_shown += 1
-        self.stage.arrange_panels(layout=look.layout)
+        self.stage.arrange_panels(look)
         self.stage.show(frame.drawings)
         if snapshot.serial == self.runner.serial or first:  # else it would undo a key just pressed
             self.spec, self.running = snapshot.spec, snapshot.running
@@ -132,7 +133,7 @@ class View(Screen[None]):
                 self.editor.follow(look.source.text)
         if first:
             gc.freeze()  # a full collection through numba's objects would stall a key for 0.1 s
-        if first and self.focused is None:
+        if self.focused is None and self.maximized is None and self.is_current:
             self.knobs[1].point_at(min(1, len(self.knobs[1].controls) - 1))
         self._show_text()
         self._painter.shown()
@@ -146,7 +147,13 @@ class View(Screen[None]):
     def on_pane_stale(self) -> None:
         self.redraw_soon()
 
+    def focus_knobs(self) -> None:
+        """Back to the knob that the cursor was last on."""
+        last = self._last_knobs
+        self.set_focus(last if last and last.display else self.knobs[1])
+
     def on_knobs_pointed(self) -> None:
+        self._last_knobs = self.focused if isinstance(self.focused, Knobs) else self._last_knobs
         self._show_story()
 
     def on_descendant_focus(self) -> None:
@@ -194,5 +201,7 @@ class View(Screen[None]):
         look = self.snapshot.look if self.snapshot else None
         told = (look.story, look.warnings, look.verdict) if look else ((), (), ())
         self.story.show(*told, self.notice)
-        hint = self.focused.hint if isinstance(self.focused, Knobs) else ""
+        hint = (
+            self.focused.hint(self.story.size.width - 2) if isinstance(self.focused, Knobs) else ""
+        )
         self.story.set_subtitle([(hint, "muted")])

@@ -86,6 +86,7 @@ class Workbench(View):
         def opened(error: InputError | None) -> None:
             if error is None:
                 self.stage.choose(spec.view.panel)
+                self.editor.drop_draft()
                 return
             self.complain(error)
             if self.snapshot is None and error.key == "target.model":
@@ -97,15 +98,13 @@ class Workbench(View):
         self._send(self.runner.open(spec), spec.compiling, opened)
 
     def turn(self, changes: Mapping[str, Any]) -> None:
-        doing = f"compiling {changes.get('method.name', '')}".strip()
+        if "target.name" in changes:
+            self.editor.drop_draft()
+        doing = " ".join(["compiling", *(v for k, v in changes.items() if k.endswith(".name"))])
         self._send(self.runner.turn(changes), doing)
 
     def on_knobs_turned(self, event: Knobs.Turned) -> None:
-        self._set(event.key, event.value)
-
-    def _set(self, key: str, value: Any) -> None:
-        replaced: dict[str, Any] = {"estimate": {}} if key == "target.name" else {}
-        self.turn({**replaced, key: value})
+        self.turn({event.key: event.value})
 
     def on_knobs_opened(self, event: Knobs.Opened) -> None:
         self._ask_for(event.knob)
@@ -113,7 +112,7 @@ class Workbench(View):
     def _ask_for(self, control: Control) -> None:
         def chosen(name: str | None) -> None:
             if name is not None and name != control.value:
-                self._set(control.key, name)
+                self.turn({control.key: name})
 
         if control.options:
             title = (
@@ -123,9 +122,14 @@ class Workbench(View):
             )
             self.app.push_screen(Picker(title, control.options, control.value), chosen)
         else:
-            self.app.push_screen(
-                value_prompt(control, lambda changes: self.wait(self.runner.turn(changes)))
-            )
+            self.app.push_screen(value_prompt(control, self._typed))
+
+    async def _typed(self, changes: Mapping[str, Any]) -> None:
+        await self.wait(self.runner.turn(changes))
+        if changes.get("target.data"):  # the model is the next thing to write
+            source = await self.wait(self.runner.ask(lambda s: s.lab.look({}, False).source))
+            self.editor.follow(source.text if source else "", force=True)
+            self.action_edit()
 
     def on_editor_typed(self, event: Editor.Typed) -> None:
         def judge(error: InputError | None) -> None:
@@ -165,17 +169,29 @@ class Workbench(View):
         self.turn({"view.trace": "recent" if self.spec.view.whole else "whole"})
 
     def action_pick(self, key: str) -> None:
-        if control := self.control(key):
+        if control := self.control(key) or self.control(key.replace("method", "racers.a")):
             self._ask_for(control)
 
     def action_panel(self, place: int) -> None:
-        if place < len(self.stage.panels):
-            self.stage.choose(self.stage.panels[place])
+        if place < len(self.stage.numbered):
+            self.show_panel(self.stage.numbered[place])
+
+    def action_panels(self) -> None:
+        options = [Option(name) for name in self.stage.panels]
+        self.app.push_screen(Picker("Panel", options, self.stage.current.panel), self.show_panel)
+
+    def show_panel(self, panel: str | None) -> None:
+        if panel:
+            self.stage.choose(panel)
             if self.maximized not in (None, self.stage.current):
                 self.minimize()
                 self.maximize(self.stage.current, container=False)
             if self.maximized or isinstance(self.focused, Pane):
                 self.set_focus(self.stage.current)
+
+    def action_related(self, kind: str) -> None:
+        self.minimize()
+        self._send(self.runner.related(kind))
 
     def action_zoom(self) -> None:
         if self.maximized:
@@ -204,7 +220,10 @@ class Workbench(View):
         self._focus_knobs()
 
     def _focus_knobs(self) -> None:
-        self.set_focus(self.editor.area if self.editor.display else self.knobs[1])
+        if self.editor.display:
+            self.set_focus(self.editor.area)
+        else:
+            self.focus_knobs()
 
     def action_open(self) -> None:
         def chosen(name: str | None) -> None:

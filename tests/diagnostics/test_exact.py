@@ -101,3 +101,19 @@ def test_an_improper_direction_is_found_in_three_dimensions():
     proper = "x ~ normal(0, 1)\ny ~ cauchy(0, 1)\nz ~ half_cauchy(1)"
     assert unbounded_direction(build_model(proper), np.ones(3)) is None
     assert unbounded_direction(build_model(proper + "\nw in (0, inf)"), np.ones(4)) == "w"
+
+
+@pytest.mark.parametrize(
+    ("text", "h", "expected"),
+    [
+        ("integers", "x == 0", 1 / 3),
+        ("x ~ poisson(5000)", "(x - 5000)^2", 5000),
+        ("x in integers\ndensity *= (x % 2 == 1) * 2^-abs(x)", "abs(x)", 5 / 3),
+        ("n ~ poisson(4)\nx ~ binomial(n, 0.25)", "x == 0", math.exp(-1)),
+        ("p ~ beta(2, 3)\nx ~ binomial(10, p)", "x*p", 2),
+    ],
+)
+def test_sums_over_the_integers(text, h, expected):
+    answers = exact(text, h)
+    assert answers.means["h"] == pytest.approx(expected, rel=2e-6)
+    assert answers.marginals["x"].density.sum() == pytest.approx(1)

@@ -1,5 +1,6 @@
 """Starts chains, and advances them into a ledger and a history."""
 
+import copy
 import time
 from itertools import groupby
 
@@ -9,21 +10,24 @@ from mctui.diagnostics.ledger import Ledger
 from mctui.errors import about
 from mctui.labs.sample.history import NOTED_STEPS, History
 from mctui.labs.sample.problem import Problem
-from mctui.labs.sample.spec import SampleSpec
+from mctui.labs.sample.spec import BY_REJECTION, SampleSpec
 from mctui.labs.workers import for_each, scratch
-from mctui.methods.record import new_record, read_notes
+from mctui.methods.record import Note, Record, new_record, part_of, read_notes
 from mctui.methods.sampler import Advance, Chain
 from mctui.model.model import Model
 from mctui.model.runtime import call_each
-from mctui.model.starts import find_start, fixed_coordinates
+from mctui.model.starts import find_start, fixed_coordinates, start_by_rejection
 
 _CHUNK_NUMBERS = 2**20
 _NOTE_NUMBERS = 2**18
 _WORTH_THREADS = 1e-3  # seconds
+_WORTH_TIMING = 5e-3
 
 
 def start_point(spec: SampleSpec, model: Model, rng: np.random.Generator) -> np.ndarray:
     with about("start"):
+        if spec.start == BY_REJECTION:
+            return start_by_rejection(model, rng)
         fixed = fixed_coordinates(model, spec.start)
     with about("start" if spec.start else "target.model"):
         return find_start(model, rng, fixed)
@@ -42,15 +46,33 @@ class Stepper:
         with about("method"):
             self._advance: Advance = spec.method.bind(problem.model)
         self._seconds_a_step = 0.0
-        self.longest = max(_CHUNK_NUMBERS // len(problem.quantities.names), 1)
+        self.walkers = spec.method.walkers_for(problem.model)
+        self.longest = max(_CHUNK_NUMBERS // (self.walkers * len(problem.quantities.names)), 1)
 
     def rehearse(self, position: np.ndarray) -> None:
         """Step a throwaway chain through a warm-up and beyond, so that its kernels are loaded."""
         chain = Chain(position.copy(), np.random.default_rng(0), warmup=1)
-        ledger = Ledger(1, len(self._problem.quantities.names) + 1)
+        ledger = Ledger(1, len(self._problem.quantities.names) + 1, self.walkers, share=2**20)
         for _ in range(2):
             self.advance([chain], 1, ledger, None)
         self._seconds_a_step = 0.0
+
+    def time_a_step(self, chain: Chain) -> float:
+        """Seconds of one core, measured on a copy of the chain in stretches long enough for the
+        cost of calling the kernel not to count."""
+        chain, steps = copy.deepcopy(chain), 1
+        while True:
+            steps = min(steps, chain.warmup - chain.age) if chain.warming else steps
+            record = new_record(
+                scratch("draws", steps, self.walkers * len(chain.position)),
+                scratch("acceptance", steps),
+            )
+            began = time.thread_time()
+            self._advance(chain, record)
+            seconds, chain.age = time.thread_time() - began, chain.age + steps
+            if seconds > _WORTH_TIMING or steps == self.longest:
+                return max(seconds, 1e-9) / steps
+            steps = min(4 * steps, self.longest)
 
     def advance(
         self, chains: list[Chain], steps: int, ledger: Ledger, history: History | None
@@ -71,28 +93,42 @@ class Stepper:
         self, number: int, chain: Chain, steps: int, ledger: Ledger, history: History | None
     ) -> None:
         dimension, function = self._problem.model.dimension, self._problem.quantities.function
-        draws, acceptance = scratch("draws", steps, dimension), scratch("acceptance", steps)
+        draws, acceptance = (
+            scratch("draws", steps, self.walkers, dimension),
+            scratch("acceptance", steps),
+        )
+        everything = new_record(draws.reshape(steps, -1), acceptance)
         quiet = max(steps - NOTED_STEPS, 0) if history else steps
-        room = min(max(_NOTE_NUMBERS // dimension, 8), 1100)
-        for first, last, noted in (
-            (0, quiet, 0),
-            (quiet, steps - 1, room),
-            (max(quiet, steps - 1), steps, room),
-        ):
-            if last > first:
-                record = new_record(draws[first:last], acceptance[first:last], noted)
-                self._advance(chain, record)
-                chain.age += last - first
-                if history and noted:
-                    notes = read_notes(record.notes[: record.cursor[1]].copy())
-                    history.notes[number].extend(
-                        list(g) for _, g in groupby(notes, lambda n: n.step)
-                    )
-        extras = scratch("extras", steps, function.width if function else 0)
+        if quiet:
+            self._advance(chain, part_of(everything, 0, quiet))
+            chain.age += quiet
+        for first, last in ((quiet, steps - 1), (max(quiet, steps - 1), steps)):
+            if history and last > first:
+                history.notes[number].extend(
+                    self._noted(chain, part_of(everything, first, last), last == steps)
+                )
+        extras = scratch("extras", steps, self.walkers, function.width if function else 0)
         if function:
-            call_each(function.program, draws, scratch("unused", steps), extras)
+            points = draws.reshape(-1, dimension)
+            call_each(
+                function.program,
+                points,
+                scratch("unused", len(points)),
+                extras.reshape(len(points), -1),
+            )
             ledger.add(number, extras, dimension)
         ledger.add(number, draws)
-        ledger.add(number, acceptance.reshape(-1, 1), dimension + extras.shape[1])
+        ledger.add(number, acceptance.reshape(-1, 1, 1), dimension + extras.shape[2])
         if history:
-            history.add(number, draws, extras, acceptance)
+            history.add(number, draws[:, 0], extras[:, 0], acceptance)
+
+    def _noted(self, chain: Chain, record: Record, in_full: bool) -> list[list[Note]]:
+        """Take some steps and return their notes. Only the last step of a chunk is explained, so
+        the others make do with less room."""
+        dimension = len(chain.position)
+        room = min(max(_NOTE_NUMBERS // dimension, 8), 1100 if in_full else 60)
+        record = new_record(record.draws, record.acceptance, room, dimension)
+        self._advance(chain, record)
+        chain.age += len(record.draws)
+        notes = read_notes(record.notes[: record.cursor[1]].copy())
+        return [list(step) for _, step in groupby(notes, lambda note: note.step)]

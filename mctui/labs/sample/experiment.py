@@ -11,7 +11,7 @@ from mctui.labs.sample.history import History
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.spec import SampleSpec
 from mctui.methods.sampler import Chain
-from mctui.methods.target import UNDEFINED
+from mctui.methods.target import EVALUATIONS, UNDEFINED
 from mctui.settings import AUTO
 from mctui.text import shorten, suggestion
 
@@ -20,18 +20,58 @@ class Experiment:
     """The ledger always holds the draws since the last restart of the estimates. That happens
     after a warm-up, so the screen has figures to show during one, and after a change of target."""
 
-    def __init__(self, spec: SampleSpec, watched: bool) -> None:
+    def __init__(
+        self, spec: SampleSpec, watched: bool, problem: Problem | None = None, share: int = 1
+    ) -> None:
+        """Experiments that run side by side have one problem, and each a `share` of the memory."""
         self.spec, self.step = spec, -spec.warmup
-        self.problem = Problem(spec)
+        self.problem, self._share = problem or Problem(spec), share
         _check(spec, self.problem)
-        self.ledger = _new_ledger(spec, self.problem)
         self._stepper = Stepper(spec, self.problem)
+        self.ledger = self._new_ledger(self.problem, self._stepper)
         self.chains = new_chains(spec, self.problem.model)
         self._stepper.rehearse(self.chains[0].position)
         self.history = self._new_history() if watched else None
-        self.epoch = 0  # counts the restarts of the estimates
-        self.turned_at = 0  # the ledger's count when a knob was last turned
+        self.epoch = -1  # counts the restarts of the estimates
+        self.changes = 0
+        self._timing = (-1, 0.0)
+        self._adopt(spec)
+        self._restart_estimates()
         self._mark_warmup()
+
+    @property
+    def longest(self) -> int:
+        """The most steps that `advance` takes at once."""
+        first = self.chains[0]
+        return min(self._stepper.longest, first.warmup - first.age if first.warming else 2**62)
+
+    @property
+    def progress(self) -> str:
+        chain = self.chains[0]
+        return f"warm-up {chain.age:,}/{chain.warmup:,}" if chain.warming else f"step {self.step:,}"
+
+    @property
+    def acceptance(self) -> float:
+        return self.ledger.mean_since(-1, 0)
+
+    @property
+    def recent_acceptance(self) -> float:
+        """Since the method's knobs were last turned, which is what advice is about."""
+        return self.ledger.mean_since(-1, max(min(self._turned_at, self.ledger.count - 50), 0))
+
+    @property
+    def evaluations(self) -> int:
+        return int(sum(chain.counts[EVALUATIONS] for chain in self.chains))
+
+    @property
+    def evaluations_counted(self) -> int:
+        """Those behind the estimates."""
+        return self.evaluations - self._evaluations_before
+
+    def seconds_a_step(self) -> float:
+        if self._timing[0] != self.epoch:
+            self._timing = (self.epoch, self._stepper.time_a_step(self.chains[0]))
+        return self._timing[1]
 
     @property
     def warming(self) -> bool:
@@ -39,12 +79,9 @@ class Experiment:
         return self.chains[0].warmup > 0 and self.chains[0].age <= self.chains[0].warmup
 
     def advance(self, steps: int) -> None:
-        first = self.chains[0]
-        if first.warming:
-            steps = min(steps, first.warmup - first.age)
-        elif self.warming:
+        if self.warming and not self.chains[0].warming:
             self._restart_estimates()
-        steps = min(steps, self._stepper.longest)
+        steps = min(steps, self.longest)
         self._stepper.advance(self.chains, steps, self.ledger, self.history)
         self.step += steps
 
@@ -55,26 +92,29 @@ class Experiment:
         _check(spec, problem)
         retargeted, reshaped = problem is not self.problem, _shape(problem) != _shape(self.problem)
         if not retargeted and spec.method == old.method:
-            self.spec = spec
+            self._adopt(spec)
             return
-        ledger = _new_ledger(spec, problem) if reshaped else self.ledger
         stepper = Stepper(spec, problem)
+        refill = reshaped or stepper.walkers != self.ledger.walkers
+        ledger = self._new_ledger(problem, stepper) if refill else self.ledger
         positions = [self._position(spec, problem, number) for number in range(spec.chains)]
         stepper.rehearse(positions[0])
 
         if retargeted:
             self.problem.abandon()
-        self.spec, self.problem, self.ledger, self._stepper = spec, problem, ledger, stepper
+        self.problem, self.ledger, self._stepper = problem, ledger, stepper
+        self._adopt(spec)
         rewarm = reshaped or spec.target.text != old.target.text or _needs_tuning(old, spec)
         for number, (chain, position) in enumerate(zip(self.chains, positions, strict=True)):
             if rewarm:
                 chain = Chain(position, chain.rng, spec.warmup, counts=chain.counts)
             self.chains[number] = dataclasses.replace(chain, position=position)
             if retargeted:
-                chain.counts[UNDEFINED:] = 0
+                chain.counts[UNDEFINED] = 0
+                spec.method.retarget(problem.model, self.chains[number])
         if self.history and reshaped:
             self.history = self._new_history()
-        self.turned_at = ledger.count
+        self._turned_at = ledger.count
         if retargeted or rewarm:
             self._restart_estimates()
         if self.history:
@@ -94,7 +134,18 @@ class Experiment:
 
     def _restart_estimates(self) -> None:
         self.ledger.clear()
-        self.epoch, self.turned_at = self.epoch + 1, 0
+        self.epoch, self._turned_at, self._evaluations_before = self.epoch + 1, 0, self.evaluations
+        for chain in self.chains:
+            chain.tallies.clear()
+
+    def _adopt(self, spec: SampleSpec) -> None:
+        self.spec, self.changes = spec, self.changes + 1
+        self.ledger.burn_in, self.ledger.thin = spec.burn_in, spec.thin
+
+    def _new_ledger(self, problem: Problem, stepper: Stepper) -> Ledger:
+        return Ledger(
+            self.spec.chains, len(problem.quantities.names) + 1, stepper.walkers, self._share
+        )
 
     def _new_history(self) -> History:
         return History(self.spec.chains, len(self.problem.quantities.names), self.step)
@@ -107,23 +158,20 @@ class Experiment:
                 notes.clear()
 
 
-def _new_ledger(spec: SampleSpec, problem: Problem) -> Ledger:
-    return Ledger(spec.chains, len(problem.quantities.names) + 1)
-
-
 def _shape(problem: Problem) -> tuple[list[str], list[str]]:
     return problem.model.names, problem.quantities.names
 
 
 def _needs_tuning(old: SampleSpec, new: SampleSpec) -> bool:
     before, after = old.method.table(), new.method.table()
-    return any(after[k] != before.get(k) and (k == "name" or after[k] == AUTO) for k in after)
+    turned = [key for key in after if after[key] != before.get(key)]
+    return any(key in ("name", *new.method.rewarming) or after[key] == AUTO for key in turned)
 
 
 def _check(spec: SampleSpec, problem: Problem) -> None:
     if refusal := spec.method.refusal(problem.model):
         raise InputError(refusal, "method.name")
-    names = problem.quantities.names
-    for key, name in (("view.x", spec.view.x), ("view.y", spec.view.y)):
+    names = problem.quantities.reported
+    for key, name in (("view.x", spec.view.x), ("view.y", spec.view.y), ("view.z", spec.view.z)):
         if name and name not in names:
             raise InputError(f"`{shorten(name)}` is not estimated.{suggestion(name, names)}", key)

@@ -3,11 +3,15 @@
 import functools
 import hashlib
 import re
+from collections.abc import Iterable
 
 from mctui.diagnostics.exact import Exact, exact_answers
 from mctui.errors import InputError, about
+from mctui.files.tables import read_table
 from mctui.labs.background import Checkpoint, Job
+from mctui.labs.lab import Source
 from mctui.labs.sample.spec import SampleSpec
+from mctui.methods.sampler import Sampler
 from mctui.model.build import build_model
 from mctui.model.parser import parse_model, split_lines
 from mctui.model.quantities import Quantities
@@ -20,11 +24,14 @@ _answers: dict[bytes, Exact] = {}
 
 
 class Problem:
-    def __init__(self, spec: SampleSpec) -> None:
+    def __init__(self, spec: SampleSpec, methods: Iterable[Sampler] = ()) -> None:
+        """`methods` are others that will run on it, whose knobs may mention its constants."""
         self.target, self.expressions = spec.target, spec.estimate
+        with about("target.data"):
+            table = read_table(spec.target.data_source) if spec.target.data_source else None
         with about("target.model"):
-            _check_constants_are_used(spec)
-            self.model = build_model(spec.target.text, spec.target.constants)
+            _check_constants_are_used(spec, [spec.method, *methods])
+            self.model = build_model(spec.target.text, spec.target.constants, table)
             self.model.log_density.program  # noqa: B018 - compile now, where errors have a key
         self.quantities = Quantities(self.model, spec.estimate)
         self._job: Job[Exact] | None = None
@@ -58,7 +65,7 @@ class Problem:
         return answer
 
     @functools.cached_property
-    def editable_text(self) -> str:
+    def source(self) -> Source:
         """The model with its constants and estimates written in, so that the text says it all."""
         text, constants = self.target.text, dict(self.target.constants)
         lines = split_lines(text.rstrip())
@@ -70,17 +77,18 @@ class Problem:
         first = [f"{quote(name)} = {_written(value)}" for name, value in constants.items()]
         expressions = {name: text.strip() for name, text in self.expressions.items()}
         last = [f"{quote(name)} = {text}" for name, text in expressions.items() if name != text]
-        return "\n".join([*first, *lines, *last]).lstrip("\n")
+        whole = "\n".join([*first, *lines, *last]).lstrip("\n")
+        return Source(whole, "target.model", {"target.constants": {}, "estimate": {}})
 
 
 def _written(value: object) -> str:
     return re.sub(r"\.0\b", "", repr(value))
 
 
-def _check_constants_are_used(spec: SampleSpec) -> None:
+def _check_constants_are_used(spec: SampleSpec, methods: list[Sampler]) -> None:
     """A constant that nothing mentions is taken for a slip if the target is built in, or if its
     name is near one that is mentioned."""
-    texts = " ".join([spec.target.text, *spec.estimate.values(), repr(spec.method.table())])
+    texts = " ".join([spec.target.text, *spec.estimate.values(), *map(repr, methods)])
     for name in spec.target.constants:
         if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", texts):
             defined = [s.left.span.text for s in parse_model(spec.target.text) if s.kind == "="]

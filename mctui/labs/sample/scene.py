@@ -7,13 +7,26 @@ from collections.abc import Callable
 import numpy as np
 
 from mctui.labs.sample.viewer import Viewer
-from mctui.methods.record import ACCEPTED, INTERVAL, REJECTED, Note
+from mctui.methods.record import ACCEPTED, DIVERGED, DRAWN, INTERVAL, PATH, REJECTED, Note
 from mctui.model.model import Model
 from mctui.panels import Field, Range, Series, Size, chain_role
 
 _MOST_COST = 5e7  # of one background
 _TRAIL = 10
-_MARKS = {ACCEPTED: ("good", "•"), REJECTED: ("bad", "×")}
+_MARKS = {
+    ACCEPTED: ("good", "accepted", "•"),
+    DRAWN: ("good", "accepted", "•"),
+    REJECTED: ("bad", "rejected", "×"),
+}
+_LINES = {
+    INTERVAL: "strong",
+    PATH: "strong",
+    DIVERGED: "bad",
+    REJECTED: "bad",
+    ACCEPTED: "good",
+    DRAWN: "good",
+}
+_MOST_LINES = 130
 
 # Points of the model, and the notes of the step they belong to, to points of the picture.
 Placer = Callable[[np.ndarray, list[Note] | None], np.ndarray]
@@ -21,6 +34,8 @@ Placer = Callable[[np.ndarray, list[Note] | None], np.ndarray]
 
 def scene(viewer: Viewer, size: Size) -> Field:
     model = viewer.run.problem.model
+    if model.variable:
+        return _strands(viewer)
     return _landscape(viewer, size) if model.dimension == 1 else _map(viewer, size)
 
 
@@ -79,7 +94,7 @@ def _landscape(viewer: Viewer, size: Size) -> Field:
 
     return Field(
         shade=shade,
-        series=[outline, *_activity(viewer, place)],
+        series=[outline, *_activity(viewer, place, [0])],
         x_range=x_range,
         y_range=(0.0, 1.12 * top),
         x_label=model.names[0],
@@ -90,16 +105,12 @@ def _landscape(viewer: Viewer, size: Size) -> Field:
 def _map(viewer: Viewer, size: Size) -> Field:
     """Two of the coordinates, over the density if they are all, or else over the draws so far."""
     model = viewer.run.problem.model
-    x = viewer.x if viewer.x < model.dimension else int(viewer.y == 0)
-    y = viewer.y if viewer.y < model.dimension and viewer.y != x else int(x == 0)
+    x, y = list(dict.fromkeys(k for k in (*viewer.several(2), 0, 1) if k < model.dimension))[:2]
     x_range, y_range = viewer.extent(x), viewer.extent(y)
     if model.dimension == 2:
         shade = _density(model, x, x_range, y_range, size)
     else:
-        up, across = (viewer.run.ledger.latest(k, 4000).ravel() for k in (y, x))
-        bins = (max(size.height, 4), max(size.width // 2, 4))
-        counts = np.histogram2d(up, across, bins=bins, range=(y_range, x_range))[0]
-        shade = (counts / max(counts.max(), 1)) ** 0.5
+        shade = density_of_draws(viewer, x, y, size)
     trails = [
         Series(xs, ys, chain_role(chain), "path")
         for chain, (xs, ys) in enumerate(
@@ -109,7 +120,7 @@ def _map(viewer: Viewer, size: Size) -> Field:
     return Field(
         caption="" if model.dimension == 2 else "shaded by the draws",
         shade=shade,
-        series=[*trails, *_activity(viewer, lambda points, _: points[:, [x, y]])],
+        series=[*trails, *_activity(viewer, lambda points, _: points[:, [x, y]], [x, y])],
         x_range=x_range,
         y_range=y_range,
         x_label=model.names[x],
@@ -117,31 +128,83 @@ def _map(viewer: Viewer, size: Size) -> Field:
     )
 
 
-def _activity(viewer: Viewer, place: Placer) -> list[Series]:
-    """Recent proposals, the first chain's last step in full, and the chains themselves."""
-    history, series = viewer.history, []
-    ends = defaultdict(list)
-    for steps in history.notes:
-        for notes in (
-            list(steps)[-max(40 // history.chains // len(steps[-1]), 1) :] if steps else ()
-        ):
-            tried = [note for note in notes if note.kind in _MARKS][-8:]
-            if tried:
-                placed = place(np.array([note.end for note in tried]), notes)
-                for note, point in zip(tried, placed, strict=True):
-                    ends[note.kind].append(point)
-    for kind, (role, glyph) in _MARKS.items():
-        points = np.reshape(ends[kind], (-1, 2))
-        label = "accepted" if kind == ACCEPTED else "rejected"
-        series.append(Series(points[:, 0], points[:, 1], role, "dots", label, glyph))
-    if history.notes[0]:
-        notes = history.notes[0][-1]
-        for note in notes[-200:]:
-            line = place(np.array([note.start, note.end]), notes)
-            role = _MARKS.get(note.kind, ("strong",))[0]
-            series.append(Series(line[:, 0], line[:, 1], role, "path"))
-    heads = place(np.array([chain.position for chain in viewer.run.chains[: history.chains]]), None)
+def density_of_draws(viewer: Viewer, x: int, y: int, size: Size) -> np.ndarray:
+    ledger = viewer.run.ledger
+    most = max(20_000 // (len(viewer.run.chains) * ledger.walkers), 20)
+    up, across = (ledger.latest(quantity, most).ravel() for quantity in (y, x))
+    fineness = 1 if across.size > 10 * size.width * size.height else 2
+    bins = (max(2 * size.height // fineness, 4), max(size.width // fineness, 4))
+    counts = np.histogram2d(up, across, bins=bins, range=(viewer.extent(y), viewer.extent(x)))[0]
+    return (counts / max(counts.max(), 1)) ** 0.5
+
+
+def _strands(viewer: Viewer) -> Field:
+    """A vector of variable length: its elements step by step, as they are born and die."""
+    vector, history = viewer.run.problem.model.variable[0], viewer.history
+    assert vector.value.count is not None
+    steps, counts = history.recent(vector.value.count.value, 80)
+    values = np.array(
+        [history.recent(vector.offset + j, 80).values[0] for j in range(vector.length)]
+    )
+    values[np.arange(vector.length)[:, None] >= counts[0]] = np.nan
+    heads = values[:, -1:].ravel()
+    return Field(
+        caption=f"chain 1 has {counts[0, -1]:.0f}" if steps.size else "",
+        series=[
+            Series(np.tile(steps, vector.length), values.ravel(), "chain0", "dots"),
+            Series(np.resize(steps[-1:], heads.size), heads, "strong", "dots", glyph="●"),
+        ],
+        y_range=viewer.extent(vector.offset),
+        x_label="step",
+        y_label=vector.name,
+    )
+
+
+def _activity(viewer: Viewer, place: Placer, axes: list[int]) -> list[Series]:
+    """The sampler's own sketches, recent proposals, the first chain's last step, and the chains."""
+    run, history = viewer.run, viewer.history
+    series = [
+        Series(*place(s.points, None).T, s.role, "dots" if s.glyph else "path", s.label, s.glyph)
+        for s in run.spec.method.sketches(run.problem.model, run.chains[0], axes)
+    ]
+    last = history.notes[0][-1] if history.notes[0] else []
+    series += [*_proposals(viewer, place), *_last_step(last, place)]
+    if len(diverged := viewer.incidents()):
+        x, y = place(diverged[:, 1 : 1 + run.problem.model.dimension], None).T
+        series.append(Series(x, y, "bad", "dots", "diverged", "!"))
+    heads = place(np.array([chain.position for chain in run.chains[: history.chains]]), None)
     for chain in reversed(range(len(heads))):
         x, y = heads[chain : chain + 1].T
         series.append(Series(x, y, chain_role(chain), "badges", glyph=str(chain + 1)))
     return series
+
+
+def _proposals(viewer: Viewer, place: Placer) -> list[Series]:
+    placed: dict[tuple[str, str, str], list[np.ndarray]] = defaultdict(list)
+    for steps in viewer.history.notes:
+        room = 36 // viewer.history.chains
+        for notes in reversed(steps):
+            tried = [note for note in notes if note.kind in _MARKS][:room]
+            ends = place(np.array([note.end for note in tried]), notes) if tried else []
+            for note, point in zip(tried, ends, strict=True):
+                placed[_MARKS[note.kind]].append(point)
+            if (room := room - len(tried)) <= 0:
+                break
+    return [
+        Series(*np.transpose(placed[role, label, glyph]), role, "dots", label, glyph)
+        for role, label, glyph in sorted(placed, reverse=True)
+    ]
+
+
+def _last_step(notes: list[Note], place: Placer) -> list[Series]:
+    """Its notes as lines. A trajectory is shown without the jump across it."""
+    drawn = [note for note in notes if note.kind in _LINES]
+    if sum(note.kind == PATH for note in drawn) > 1:
+        drawn = [note for note in drawn if note.kind in (PATH, DIVERGED)]
+    lines = defaultdict(list)
+    for note in drawn[: _MOST_LINES if drawn and drawn[-1].kind in (PATH, DIVERGED) else 8]:
+        lines[_LINES[note.kind]] += [
+            *place(np.array([note.start, note.end]), notes),
+            (np.nan, np.nan),
+        ]
+    return [Series(*np.transpose(points), role, "path") for role, points in lines.items()]

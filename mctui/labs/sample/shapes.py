@@ -14,12 +14,13 @@ def _thinned(stride: int) -> str:
     return f"  1 draw in {count(stride)}" if stride > 1 else ""
 
 
-def histogram(viewer: Viewer, size: Size) -> Panel:
-    name, ledger = viewer.names[viewer.x], viewer.run.ledger
-    kept = ledger.latest(viewer.x, ledger.capacity)
+def histogram(viewer: Viewer, size: Size, quantity: int | None = None) -> Panel:
+    quantity = viewer.x if quantity is None else quantity
+    name, ledger = viewer.names[quantity], viewer.run.ledger
+    kept = ledger.latest(quantity, ledger.capacity)
     skip = kept.size // _MOST_DRAWS + 1
     draws = kept[:, ::skip].ravel()
-    low, high = viewer.extent(viewer.x)
+    low, high = viewer.extent(quantity)
     bins = max(size.width - 8, 8)
     if draws.size and (draws == np.round(draws)).all() and 1 <= high - low < bins:
         low, high = np.ceil(low) - 0.5, np.floor(high) + 0.5
@@ -41,7 +42,7 @@ def histogram(viewer: Viewer, size: Size) -> Panel:
     elif name in viewer.truths:
         rules.append(Rule(viewer.truths[name], "truth", True, "true mean"))
     return Plot(
-        caption=name + _thinned(ledger.stride * skip),
+        caption=name + _thinned(ledger.spacing * skip),
         series=series,
         rules=rules,
         x_range=(low, high),
@@ -51,9 +52,9 @@ def histogram(viewer: Viewer, size: Size) -> Panel:
 
 def acf(viewer: Viewer, size: Size) -> Panel:
     name, ledger = viewer.names[viewer.x], viewer.run.ledger
-    draws = viewer.history.recent(viewer.x, ledger.count).values
-    if ledger.stride == 1 and ledger.count > draws.shape[1]:
-        draws = ledger.latest(viewer.x, 20_000)[: viewer.history.chains]
+    draws = ledger.latest(viewer.x, 20_000)[:: ledger.walkers][: viewer.history.chains]
+    if ledger.spacing > ledger.thin:  # the ledger has thinned itself, so use the latest steps
+        draws = viewer.history.recent(viewer.x, ledger.count).values[:, :: ledger.thin]
     correlation = autocorrelation(draws)
     if draws.shape[1] < 8 or np.isnan(correlation[0]):
         return message(f"{name} has not moved enough for an autocorrelation.")
@@ -66,7 +67,7 @@ def acf(viewer: Viewer, size: Size) -> Panel:
     estimate = viewer.summary.estimates.get(name)
     time = viewer.summary.stats["draws"] / estimate.ess if estimate and estimate.ess else None
     return Plot(
-        caption=name + (f"  τ = {number(time)} steps" if time else ""),
+        caption=name + (f"  τ = {number(time)}" if time else ""),
         series=[Series(shown, correlation[shown], "estimate", "stems")],
         rules=[Rule(0.0, "muted")],
         y_range=(min(correlation[shown].min(), 0.0), 1.0),

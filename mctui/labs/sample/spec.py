@@ -1,32 +1,87 @@
-"""The preset of the sample lab."""
+"""The preset of the sample lab, and what the other labs that sample share with it."""
 
-from typing import Annotated, Any
+import contextlib
+import os
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator
 
+from mctui.errors import InputError, about
+from mctui.files.tables import read_table
 from mctui.labs.lab import Lab
+from mctui.labs.sample.starter import starter_model
 from mctui.labs.spec import MOST_STEPS, Spec
 from mctui.labs.target import TargetSpec, check_numbers
 from mctui.methods.method import read_method
 from mctui.methods.registry import SAMPLERS
 from mctui.methods.sampler import Sampler
+from mctui.model.build import build_model, names_used
+from mctui.model.targets import built_in_targets
 from mctui.settings import Slider
 
 MOST_CHAINS = 1024
+BY_REJECTION = "rejection"
 
 
-class SampleSpec(Spec):
-    lab: str = "sample"
+class SamplingSpec(Spec):
+    reading: ClassVar[tuple[str, ...]] = ("view", "burn_in", "thin")
+
     chains: Annotated[int, Slider("Independent chains", (1, 8), (1, MOST_CHAINS), whole=True)] = 4
     warmup: Annotated[
         int, Slider("Steps that tune, and are dropped", (0, 5000), (0, MOST_STEPS), whole=True)
     ] = 1000
-    start: dict[str, Any] = {}
+    burn_in: Annotated[
+        int, Slider("Leave out this many first draws", (0, 2000), (0, MOST_STEPS), whole=True)
+    ] = 0
+    thin: Annotated[
+        int, Slider("Use one draw in this many", (1, 200), (1, MOST_STEPS), log=True, whole=True)
+    ] = 1
+    start: Any = {}
     target: TargetSpec
-    method: Sampler = SAMPLERS["metropolis"].model_construct()
     estimate: dict[str, str] = {}
 
-    _check_start = field_validator("start")(check_numbers)
+    @field_validator("start")
+    @classmethod
+    def _check_start(cls, start: Any) -> Any:
+        if not isinstance(start, dict) and start != BY_REJECTION:
+            raise InputError(f'This must be a table such as `{{ x = 1 }}`, or "{BY_REJECTION}".')
+        return check_numbers(start) if isinstance(start, dict) else start
+
+    def with_files(self, rename: Callable[[str], str]) -> Self:
+        return self.model_copy(update={"target": self.target.with_files(rename)})
+
+    def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Another target needs its own estimates, and a data file a model that reads it."""
+        if "target.name" in changes:
+            return {"estimate": {}, **changes}
+        if "target.model" in changes and self.target.data_source:
+            return {"target.data": self.target.data_source, **changes}
+        if changes.get("target.data"):
+            return self._with_data(changes["target.data"])
+        return dict(changes)
+
+    def _with_data(self, typed: str) -> dict[str, Any]:
+        typed = os.path.expanduser(typed)
+        name = os.path.abspath(typed) if os.path.lexists(typed) else typed
+        with about("target.data"):
+            table = read_table(name)
+        if not set(names_used(self.target.text)).isdisjoint(table.columns):
+            with contextlib.suppress(InputError):
+                build_model(self.target.text, self.target.constants, table)
+                return {"target.data": name}
+        model = starter_model(table)
+        return {"target.model": model, "target.data": name, "target.constants": {}, "estimate": {}}
+
+    @staticmethod
+    def other_methods(key: str, first: str = "metropolis") -> list[dict[str, Any]]:
+        names = dict.fromkeys((first, "metropolis", "reversible-jump"))
+        return [{key: {}, f"{key}.name": name} for name in names]
+
+
+class SampleSpec(SamplingSpec):
+    lab: str = "sample"
+    method: Sampler = SAMPLERS["metropolis"].model_construct()
 
     @field_validator("method", mode="plain")
     @classmethod
@@ -44,7 +99,15 @@ class SampleSpec(Spec):
 
     @classmethod
     def rehearsals(cls) -> list[dict[str, Any]]:
-        return [{"target": {"name": "banana"}, "method": {"name": name}} for name in SAMPLERS]
+        models = {
+            name: build_model(built_in_targets()[name].model) for name in ("abs-cos", "mixture")
+        }
+        return [
+            {"target": {"name": target}, "method": {"name": name}}
+            for name, sampler in SAMPLERS.items()
+            for target, model in models.items()
+            if not sampler.refusal(model)
+        ]
 
-    def fallbacks(self) -> list[dict[str, Any]]:
-        return [{"method": {}, "method.name": name} for name in (self.method.name, "metropolis")]
+    def repairs(self, key: str) -> list[dict[str, Any]]:
+        return self.other_methods("method", self.method.name) if key.startswith("method") else []

@@ -1,7 +1,6 @@
 """Estimates, statistics and warnings of a sampling run."""
 
 import copy
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,7 +13,7 @@ from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.workers import for_each
 from mctui.methods.sampler import Chain, Sampler
-from mctui.methods.target import EVALUATIONS, UNDEFINED
+from mctui.methods.target import UNDEFINED
 from mctui.model.model import Model
 from mctui.results import Caution, Estimate, Summary, defined
 from mctui.settings import AUTO
@@ -32,46 +31,48 @@ def prepare_summary(
     run: Experiment, exact: Exact, most: int = MOST_BLOCKS
 ) -> Callable[[], Summary]:
     """Copy what a summary needs, and return the work, which can then be done on any thread."""
-    sample, chains = run.ledger.sample(most=most), copy.deepcopy(run.chains)
-    model, names, method = run.problem.model, run.problem.quantities.names, run.spec.method
-    known, warming = truths(run, exact), run.warming
-    advice = method.advice(model, recent_acceptance(run))
+    sample, chains = run.ledger.sample(slice(-1), most), copy.deepcopy(run.chains)
+    model, quantities, method = run.problem.model, run.problem.quantities, run.spec.method
+    known, warming, reported = truths(run, exact), run.warming, quantities.reported
+    advice = method.advice(model, run.recent_acceptance)
+    columns = {name: column for column, name in enumerate(quantities.names)}
+    stats = {
+        "acceptance": defined(run.acceptance),
+        "evaluations": run.evaluations,
+        "evaluations_counted": run.evaluations_counted,
+        "steps_counted": run.ledger.count,
+        "draws": sample.total,
+        "stride": sample.stride,
+        "tuned": tuned_knobs(method, chains),
+    }
 
     def summarise() -> Summary:
-        estimates = dict.fromkeys(names, Estimate())
+        estimates = dict.fromkeys(reported, Estimate())
 
-        def estimate_one(k: int) -> None:
-            estimates[names[k]] = estimate(sample, k, known.get(names[k]))
+        def estimate_one(place: int) -> None:
+            name = reported[place]
+            estimates[name] = estimate(sample, columns[name], known.get(name))
 
-        for_each(estimate_one, len(names), most == MOST_BLOCKS and sample.draws.size > 100_000)
+        for_each(estimate_one, len(reported), most == MOST_BLOCKS and sample.draws.size > 100_000)
         warnings = [
+            *_dropped_rows(model),
             *_improper(model, exact, chains[0]),
             *_undefined_density(model, chains),
             *method.cautions(model, chains),
-            *cautions.stuck(sample, model.names, advice),
+            *cautions.stuck(sample, model.dimension, advice),
             *_no_mean(exact),
             *cautions.undefined(estimates, sample),
             *([] if warming else cautions.far_from_truth(estimates)),
             *([WARMING] if warming else cautions.mixing(estimates, sample, advice)),
         ]
-        stats = {
-            "acceptance": defined(sample.mean[-1]),
-            "evaluations": int(sum(chain.counts[EVALUATIONS] for chain in chains)),
-            "draws": sample.count * len(chains),
-            "stride": sample.stride,
-            "tuned": tuned_knobs(method, chains),
-        }
-        draws = dict(zip(names, sample.draws, strict=False))
-        return Summary(estimates=estimates, stats=stats, warnings=warnings, draws=draws)
+        return Summary(
+            estimates=estimates,
+            stats={**stats, **method.statistics(model, chains, exact.log_mass)},
+            warnings=warnings,
+            draws={name: sample.draws[columns[name]] for name in reported},
+        )
 
     return summarise
-
-
-def recent_acceptance(run: Experiment) -> float:
-    """The acceptance since the method's knobs were last turned, which is what advice is about."""
-    since = (run.ledger.count - run.turned_at) // run.ledger.stride
-    draws = run.ledger.latest(-1, max(min(since, 20_000), 50))
-    return float(draws.mean()) if draws.size else math.nan
 
 
 def tuned_knobs(method: Sampler, chains: list[Chain]) -> dict[str, float]:
@@ -81,7 +82,14 @@ def tuned_knobs(method: Sampler, chains: list[Chain]) -> dict[str, float]:
     return {name: float(np.median([tuned[name] for tuned in each])) for name in names}
 
 
-WARMING = Caution("warming-up", "Warming up: these figures will start again afterwards.")
+WARMING = Caution("warming-up", "These figures are from a warm-up, and start again after it.")
+
+
+def _dropped_rows(model: Model) -> list[Caution]:
+    table = model.scope.table
+    rows = f"{table.dropped:,} of {table.dropped + len(table.lines):,} rows of {table.name}"
+    message = f"{rows} were left out, for a missing value in a column that the model uses."
+    return [Caution("dropped-rows", message)] if table.dropped else []
 
 
 def _improper(model: Model, exact: Exact, chain: Chain) -> list[Caution]:
@@ -116,7 +124,7 @@ def _no_mean(exact: Exact) -> list[Caution]:
     if not exact.meanless:
         return []
     message = (
-        f"The mean of {listing(exact.meanless)} does not exist: the tails are too heavy, so its "
+        f"The mean of {listing(exact.meanless)} seems not to exist: its integral diverges, so the "
         "estimate will never settle. Estimate a probability instead."
     )
     return [Caution("no-mean", message)]

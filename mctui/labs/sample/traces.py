@@ -37,6 +37,8 @@ def trace(viewer: Viewer, size: Size) -> Panel:
     warming = np.zeros(len(steps), bool)
     for first, last in viewer.history.warmups:
         warming |= (steps > first) & (steps <= last)
+    ledger = viewer.run.ledger
+    warming |= (ledger.burn_in > 0) & (steps <= viewer.run.step - ledger.count + ledger.burn_in)
     series = [
         Series(steps[part], draws[part], chain_role(chain) + shade)
         for part, shade in ((warming, "-dim"), (~warming, ""))
@@ -48,7 +50,7 @@ def trace(viewer: Viewer, size: Size) -> Panel:
     rhat = viewer.summary.estimates[name].rhat if name in viewer.summary.estimates else None
     return Plot(
         caption=f"{name}  R-hat {rhat:.3f}" if rhat and rhat < 100 else name,
-        series=series,
+        series=[*series, *viewer.incident_marks(-1, viewer.x)],
         rules=_marks(viewer, steps),
         x_range=_span(steps),
         y_range=(finite.min(initial=low), finite.max(initial=high)),
@@ -85,13 +87,13 @@ def running_estimate(viewer: Viewer, size: Size) -> Panel:
         return message("No draws yet.")
     counted = np.arange(1, len(means) + 1) * sample.block
     running = np.cumsum(means) / np.arange(1, len(means) + 1)
-    steps = viewer.run.step - sample.count + counted
+    steps = viewer.run.step - (sample.count - counted) * (sample.stride // sample.block)
     series, truth = [Series(steps, running, "estimate", label="estimate")], viewer.truths.get(name)
     estimate = viewer.summary.estimates.get(name)
     framed = [running[len(means) // 10 :], [] if truth is None else [truth]]
     se = None
     if estimate and estimate.se and estimate.ess:
-        steps_then = viewer.summary.stats["draws"] / len(viewer.run.chains)
+        steps_then = viewer.summary.stats["draws"] / sample.draws.shape[1]
         errors = estimate.se * np.sqrt(steps_then / counted)
         se = errors[-1]
         for sign, label in ((1, "95 % band"), (-1, "")):

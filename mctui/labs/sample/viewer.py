@@ -8,8 +8,8 @@ import numpy as np
 from mctui.diagnostics.exact import Exact
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.history import History
-from mctui.panels import Range
-from mctui.results import Summary
+from mctui.panels import Range, Series
+from mctui.results import Estimate, Summary
 
 
 @dataclass(frozen=True)
@@ -20,19 +20,49 @@ class Viewer:
     truths: dict[str, float]
     summary: Summary
     ranges: dict[int, Range]  # kept from frame to frame, so that axes do not jitter
+    settled: bool
 
     @property
     def names(self) -> list[str]:
         return self.run.problem.quantities.names
 
     @property
-    def x(self) -> int:
-        """The quantity that the one-variable plots show."""
-        return self.names.index(self.run.spec.view.x or self.names[0])
+    def estimates(self) -> dict[str, Estimate]:
+        names = self.run.problem.quantities.reported
+        return self.summary.estimates or {
+            name: Estimate(truth=self.truths.get(name)) for name in names
+        }
+
+    def several(self, most: int) -> list[int]:
+        """The quantities that the user chose, with the first of the others filling in."""
+        view = self.run.spec.view
+        chosen = (view.x, view.y, view.z, "")[:most]
+        others = (name for name in self.run.problem.quantities.reported if name not in chosen)
+        names = dict.fromkeys(filter(None, (name or next(others, "") for name in chosen)))
+        return [self.names.index(name) for name in names]
 
     @property
-    def y(self) -> int:
-        return self.names.index(self.run.spec.view.y or self.names[min(1, len(self.names) - 1)])
+    def x(self) -> int:
+        """The quantity that the one-variable plots show."""
+        return self.names.index(self.run.spec.view.x or self.run.problem.quantities.reported[0])
+
+    def incidents(self) -> np.ndarray:
+        """Recent divergences of the chains on show, as rows of the step and every quantity."""
+        run = self.run
+        rows = np.concatenate(
+            [run.spec.method.incidents(c) for c in run.chains[: self.history.chains]]
+        )
+        steps = rows[:, :1] + run.step - run.ledger.count
+        return np.hstack([steps, rows[:, 1:], run.problem.quantities.extras(rows[:, 1:])])
+
+    def incident_marks(self, x: int, y: int) -> list[Series]:
+        """Divergences on a plot of two quantities; x is -1 for the step."""
+        rows = self.incidents()
+        return (
+            [Series(rows[:, x + 1], rows[:, y + 1], "bad", "dots", "diverged", "!")]
+            if len(rows)
+            else []
+        )
 
     def extent(self, quantity: int) -> Range:
         """An axis range that holds nearly all of a quantity, without being ruled by a long tail."""
@@ -55,6 +85,13 @@ class Viewer:
                 reach = (high - low) / 8
                 low = floor if low - reach < floor else low
                 high = ceiling if high + reach > ceiling else high
+        if self.run.spec.view.whole and self.run.spec.start and self.history.count:
+            first = self.history.whole(quantity).values[0, 0]  # a chosen start is worth seeing
+            margin = (high - low) / 14
+            low, high = (
+                first - margin if first < low else low,
+                first + margin if first > high else high,
+            )
         self.ranges[quantity] = (float(low), float(high))
         return self.ranges[quantity]
 

@@ -1,30 +1,29 @@
 """The independence sampler: Metropolis-Hastings with proposals that ignore the current point."""
 
-import functools
-from typing import Annotated
+import math
+from typing import Annotated, Any
 
 import numpy as np
 
 from mctui.errors import ModelError, about
 from mctui.jit import kernel
-from mctui.methods.mcmc.slice import Slice
-from mctui.methods.record import INTERVAL, Note, Record, accepts, keep
-from mctui.methods.sampler import Advance, Chain, Sampler
+from mctui.methods.mcmc.fitted import KEY, ProposalSampler
+from mctui.methods.record import Record, accepts, keep
+from mctui.methods.sampler import Chain, Sight
 from mctui.methods.target import Target, copy, log_density, recall
-from mctui.methods.tuning import gather
 from mctui.methods.typed import log_proposal, missed_support
 from mctui.model import graph
-from mctui.model.draws import draw_into
+from mctui.model.draws import draw_all
 from mctui.model.model import Model
-from mctui.model.parser import parse_expression
-from mctui.model.proposals import Drawer, Part, compile_drawer, read_parts, require_all
+from mctui.model.proposals import Drawer, Part, proposal_density
 from mctui.model.runtime import call
-from mctui.model.values import Value
-from mctui.panels import Line, Range
+from mctui.model.transforms import constrain
+from mctui.panels import Panel, Plot, Range, Rule, Series, message
 from mctui.results import Caution
 from mctui.settings import AUTO, Formula, Typed
+from mctui.text import count, number
 
-_KEY = "method.proposal"
+_NEAR = 0.01  # a total variation distance that counts as converged
 
 
 @kernel
@@ -35,12 +34,12 @@ def independence(
     w = π/q. If w is unbounded the chain sticks wherever it is large, however well it moves
     elsewhere: q needs tails at least as heavy as the target's."""
     proposal, pair = np.empty_like(current), np.empty(2 * len(current))
-    arguments = np.zeros(drawer.width)
+    arguments = np.zeros(drawer.blocks.width)
     call(drawer.arguments, current, arguments)
     current_level = recall(target, current)
     current_log_q = log_proposal(drawer, current, current, pair)
     for step in range(len(record.draws)):
-        draw_into(proposal, drawer.blocks, arguments, rng)
+        draw_all(proposal, drawer.blocks, arguments, rng)
         proposal_level = log_density(target, proposal)
         proposal_log_q = log_proposal(drawer, current, proposal, pair)
         log_correction = current_log_q - proposal_log_q
@@ -52,65 +51,89 @@ def independence(
         keep(record, step, current, accepted)
 
 
-class Independence(Sampler):
+class Independence(ProposalSampler):
+    """`auto` is Student's t with 3 degrees of freedom, at the warm-up's mean and sd. In one
+    dimension the result gives `steps_to_converge`: if w is at most M, the distance from the target
+    after n steps is at most (1 - 1/M)ⁿ, and this is the n that brings it under 0.01."""
+
     name = "independence"
     help = "Propose from one fixed distribution, and correct by the ratio of weights"
     citation = "Hastings (1970); Tierney (1994)"
+    fitted = "student_t(3, mean, sd)"
+    panel_name = "bound"
 
-    proposal: Annotated[
-        Typed, Formula("Where proposals come from; `auto` fits a t in the warm-up", "normal(0, 2)")
-    ] = AUTO
+    proposal: Annotated[Typed, Formula("Where proposals come from", "normal(0, 2)")] = AUTO
 
-    def bind(self, model: Model) -> Advance:
-        typed = None if self.proposal == AUTO else compile_drawer(model, self._parts(model))
-        explore = Slice().bind(model)
-        fit = functools.lru_cache(maxsize=256)(functools.partial(_fit, model))
-
-        def advance(chain: Chain, record: Record) -> None:
-            moments = chain.remember("moments", lambda: _first_moments(chain))
-            if typed is None and chain.warming:
-                explore(chain, record)
-                gather(moments, record.draws[max(0, chain.warmup // 4 - chain.age) :])
-            else:
-                drawer = typed or fit(moments.tobytes())
-                independence(chain.target(model), chain.position, drawer, chain.rng, record)
-
-        return advance
-
-    def _parts(self, model: Model) -> list[Part]:
-        parts = read_parts(model, self.proposal, _KEY)
-        require_all(model, parts, _KEY)
+    def parts(self, model: Model) -> list[Part]:
+        parts = super().parts(model)
         for part in parts:
             if any(graph.offsets_read(argument.node) for argument in part.law.arguments):
-                with about(_KEY):
-                    raise ModelError("This proposal may not depend on a parameter.", part.law.span)
+                with about(KEY):
+                    cause = "This proposal may not depend on a parameter. Use `hastings` for that."
+                    raise ModelError(cause, part.law.span)
         return parts
+
+    def take_steps(self, model: Model, chain: Chain, drawer: Drawer, record: Record) -> None:
+        independence(chain.target(model), chain.position, drawer, chain.rng, record)
 
     def best_acceptance(self, model: Model) -> Range:
         return 0.5, 1.0
 
-    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
-        if notes[0].kind == INTERVAL:
-            return [[("Exploring by slice sampling, to fit a proposal.", "muted")]]
-        return super().explain(model, notes)
-
     def advice(self, model: Model, acceptance: float) -> str:
         return "Try a `proposal` shaped more like the target, with tails at least as heavy."
 
+    def _largest_weight(self, model: Model, chain: Chain, log_mass: float | None) -> float | None:
+        """The supremum of π/q in one dimension; infinite if it grows towards an end."""
+        parts = self.parts_in_use(model, chain)
+        if model.dimension > 1 or log_mass is None or not parts:
+            return None
+        free = np.linspace(-20, 20, 8001)
+        x = constrain(free, *model.box[0]) if np.isfinite(model.box).any() else np.sinh(free)
+        x = np.round(x) if model.discrete[0] else x
+        levels = model.log_density(x[:, None])[0] - log_mass
+        with np.errstate(all="ignore"):
+            weights = (levels - proposal_density(model, parts)(np.column_stack([x, x]))[0])[
+                levels > -np.inf
+            ]
+            if not weights.size:
+                return None
+            growing = (
+                weights.max() > weights[100:-100].max(initial=-np.inf) + 0.01 and len(weights) > 400
+            )
+            return math.inf if growing else max(float(np.exp(weights.max())), 1.0)
+
+    def statistics(
+        self, model: Model, chains: list[Chain], log_mass: float | None
+    ) -> dict[str, Any]:
+        largest = self._largest_weight(model, chains[0], log_mass)
+        return {} if largest is None else {"steps_to_converge": _steps_to_converge(largest)}
+
+    def panel(self, sight: Sight) -> Panel:
+        largest = self._largest_weight(sight.model, sight.chains[0], sight.log_mass)
+        if largest is None:
+            return message("The bound needs one dimension, the exact answer, and a proposal.")
+        if (needed := _steps_to_converge(largest)) is None:
+            return message("The weight π/q is unbounded, so no number of steps is always enough.")
+        steps = np.linspace(0, 1.3 * needed + 1, 60)
+        return Plot(
+            caption=f"under {_NEAR} in {count(needed)} steps",
+            series=[
+                Series(
+                    steps,
+                    (1 - 1 / largest) ** steps,
+                    "estimate",
+                    label=f"(1 − 1/{number(largest)})ⁿ",
+                )
+            ],
+            rules=[Rule(_NEAR, "good")],
+            x_label="n",
+        )
+
     def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
-        if self.proposal == AUTO:
-            return []
-        return missed_support(model, self._parts(model), chains[0].position)
+        return missed_support(model, self.parts_in_use(model, chains[0]), chains[0].position)
 
 
-def _first_moments(chain: Chain) -> np.ndarray:
-    return np.stack([np.zeros_like(chain.position), chain.position, np.zeros_like(chain.position)])
-
-
-def _fit(model: Model, moments: bytes) -> Drawer:
-    """Student's t with 3 degrees of freedom, at the mean and sd of the warm-up's draws."""
-    count, mean, squares = np.frombuffer(moments).reshape(3, -1)
-    sd = np.where(squares > 0, np.sqrt(squares / np.maximum(count, 1)), 1.0)
-    scope = model.scope.extended({"fitted mean": Value.of(mean), "fitted sd": Value.of(sd)})
-    law = scope.law(parse_expression("student_t(3, `fitted mean`, `fitted sd`)"))
-    return compile_drawer(model, [Part("", 0, model.dimension, law, model.parameters[0])])
+def _steps_to_converge(largest_weight: float) -> int | None:
+    if largest_weight > 1e15:
+        return None
+    return math.ceil(math.log(_NEAR) / math.log1p(-min(1 / largest_weight, 1 - 1e-12)))

@@ -8,8 +8,8 @@ import numpy as np
 from mctui.jit import helper, kernel
 from mctui.methods.explain import BAR, move
 from mctui.methods.record import ACCEPTED, INTERVAL, REJECTED, Note, Record, keep, note
-from mctui.methods.sampler import Advance, Chain, Sampler
-from mctui.methods.target import CAPPED, EVALUATIONS, Target, copy, log_density, recall
+from mctui.methods.sampler import Advance, Chain, Sampler, pooled
+from mctui.methods.target import Target, copy, log_density, recall
 from mctui.methods.tuning import SCALE, tune, tuned_scales, tuners
 from mctui.model.model import Model
 from mctui.panels import Line
@@ -38,6 +38,7 @@ def slice_sampler(
     current: np.ndarray,
     widths: np.ndarray,
     max_steps: int,
+    capped: np.ndarray,
     rng: np.random.Generator,
     record: Record,
 ) -> None:
@@ -55,7 +56,7 @@ def slice_sampler(
             leftwards = int(max_steps * rng.random())
             grown = _step_out(target, left, i, -width, leftwards, height)
             grown += _step_out(target, right, i, width, max_steps - 1 - leftwards, height)
-            target.counts[CAPPED] += max_steps > 1 and grown == max_steps - 1
+            capped[int(max_steps > 1 and grown == max_steps - 1)] += 1
             note(record, INTERVAL, left, right, height, i, grown)
 
             shrunk = 0
@@ -93,9 +94,9 @@ class Slice(Sampler):
 
     def bind(self, model: Model) -> Advance:
         def advance(chain: Chain, record: Record) -> None:
-            widths = tuners(chain, "width", self.width, 1.0, 0.0, model.dimension)
-            target = chain.target(model)
-            slice_sampler(target, chain.position, widths, self.max_steps, chain.rng, record)
+            widths = tuners(chain, "width", self.width, model.first_step, 0.0, model.dimension)
+            target, capped = chain.target(model), chain.tally("capped", 2)
+            slice_sampler(target, chain.position, widths, self.max_steps, capped, chain.rng, record)
 
         return advance
 
@@ -125,8 +126,8 @@ class Slice(Sampler):
         return "Try a larger `width` to reach further, or run for longer."
 
     def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
-        capped, evaluations = (sum(c.counts[k] for c in chains) for k in (CAPPED, EVALUATIONS))
-        if capped * self.max_steps <= 0.5 * evaluations:
+        capped = pooled(chains, "capped")
+        if capped is None or capped[1] <= capped[0]:
             return []
         cause = "Most intervals were still inside the slice after `max_steps` steps."
         return [

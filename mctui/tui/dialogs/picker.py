@@ -62,6 +62,9 @@ class Picker(ModalScreen[str]):
             option_list.Option(self._label(option, width), option.name, bool(option.refusal))
             for option in found[:500]
         )
+        if not found:
+            empty = "Enter opens it as a file." if self._free else "Nothing matches."
+            self._list.add_option(option_list.Option(empty, disabled=True))
         usable = [place for place, option in enumerate(found[:500]) if not option.refusal]
         chosen = [place for place in usable if found[place].name == self._current and not typed]
         self._list.highlighted = next(iter(chosen + usable), None)

@@ -1,5 +1,7 @@
 """Asks for one line of text, and stays open with the reason if it is refused."""
 
+import glob
+import os
 from collections.abc import Awaitable, Callable
 
 from textual.app import ComposeResult
@@ -7,6 +9,7 @@ from textual.binding import Binding
 from textual.containers import Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
+from textual.suggester import Suggester
 from textual.widgets import Input, Static
 
 from mctui.errors import InputError
@@ -14,13 +17,30 @@ from mctui.text import harmless
 from mctui.tui.draw.words import one_line
 
 
+class _Paths(Suggester):
+    async def get_suggestion(self, value: str) -> str | None:
+        start = os.path.expanduser(value)
+        found = sorted(glob.glob(glob.escape(start) + "*")) if "\0" not in start else []
+        return (
+            one_line(value + found[0][len(start) :]) + "/" * os.path.isdir(found[0])
+            if found
+            else None
+        )
+
+
 class Prompt(ModalScreen[None]):
     BINDINGS = [Binding("escape", "dismiss")]
 
     def __init__(
-        self, title: str, help: str, value: str, accept: Callable[[str], Awaitable[None]]
+        self,
+        title: str,
+        help: str,
+        value: str,
+        accept: Callable[[str], Awaitable[None]],
+        path: bool = False,
     ) -> None:
         super().__init__()
+        self._suggester = _Paths(case_sensitive=True, use_cache=False) if path else None
         self._heading, self._help, self._value, self._accept = title, help, value, accept
 
     def compose(self) -> ComposeResult:
@@ -28,7 +48,7 @@ class Prompt(ModalScreen[None]):
             dialog.border_title = Content(one_line(self._heading))
             dialog.border_subtitle = "enter accepts, esc cancels"
             yield Static(Content(harmless(self._help)), classes="help")
-            yield Input(one_line(self._value), compact=True)
+            yield Input(one_line(self._value), compact=True, suggester=self._suggester)
             yield Static(id="problem")
 
     def on_mount(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from mctui.panels import Control
 from mctui.runs.changes import parse_value
-from mctui.settings import Formula
+from mctui.settings import FileName, Formula, Knob
 from mctui.tui.dialogs.prompt import Prompt
 from mctui.tui.widgets.knobs import shown_value
 
@@ -19,7 +19,13 @@ def value_prompt(control: Control, turn: Callable[[dict[str, Any]], Awaitable[No
     async def accept(text: str) -> None:
         await turn({control.key: knob.check(_typed(text, control))})
 
-    return Prompt(control.label, f"{knob.help}. {usage}", shown_value(control), accept)
+    return Prompt(
+        control.label,
+        f"{knob.help}. {usage}",
+        shown_value(control),
+        accept,
+        isinstance(knob, FileName),
+    )
 
 
 def _typed(text: str, control: Control) -> Any:
@@ -29,4 +35,4 @@ def _typed(text: str, control: Control) -> Any:
     value = parse_value(text)
     if isinstance(control.knob, Formula) and not isinstance(value, dict | list):
         return text
-    return value
+    return text if type(control.knob) in (Knob, FileName) else value

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from rich.segment import Segment
 
-from mctui.panels import Grid, Line, Panel, Plot, Prose, Size
+from mctui.panels import Grid, Line, Panel, Plot, Prose, Size, Tiles
 from mctui.tui.draw.palette import Palette
+from mctui.tui.draw.tiles import draw_tiles
 from mctui.tui.draw.words import grid_lines, segments, wrap
 
 
@@ -21,6 +22,9 @@ def draw(panel: Panel, size: Size, palette: Palette, scroll: int = 0) -> Drawing
         from mctui.tui.draw.plot import draw_plot, legend
 
         return Drawing(draw_plot(panel, size, palette), panel.caption, legend(panel))
+    if isinstance(panel, Tiles):
+        rows = draw_tiles(panel, size, palette, lambda tile, room: draw(tile, room, palette).rows)
+        return Drawing(rows, panel.caption)
     fixed: list[Line] = []
     if isinstance(panel, Grid):
         header, *lines = grid_lines(panel, size.width)

@@ -34,7 +34,7 @@ def legend(plot: Plot) -> Line:
 
 
 def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
-    if size.width < 12 or size.height < 3:
+    if size.width < 12 or size.height < 2:
         return []
     xs, ys = ([np.asarray(getattr(s, axis), float) for s in plot.series] for axis in "xy")
     xs += [np.array([rule.at for rule in plot.rules if rule.vertical], float)]

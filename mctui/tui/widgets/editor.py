@@ -62,6 +62,7 @@ class Editor(Vertical):
         self.verdict = Static(id="verdict")
         self._running_text: str | None = None
         self._tried = ""
+        self._draft = False  # the text has an error, and would be lost if it were replaced
         self._timer: Timer | None = None
 
     def compose(self) -> ComposeResult:
@@ -70,7 +71,7 @@ class Editor(Vertical):
 
     def follow(self, text: str, force: bool = False) -> None:
         """Show the running model, if that has changed and the user is not in mid-sentence."""
-        if force or (text != self._running_text and not self.area.has_focus):
+        if force or (text != self._running_text and not (self.area.has_focus or self._draft)):
             self._running_text = text
             if self.area.text.strip() != text.strip():
                 self._tried = text
@@ -78,6 +79,9 @@ class Editor(Vertical):
                 self.area.move_cursor(self.area.document.end)
             self.judge(self.area.text, None)
         self._running_text = text
+
+    def drop_draft(self) -> None:
+        self._draft, self._running_text = False, None
 
     def on_text_area_changed(self) -> None:
         if self._timer:
@@ -93,6 +97,7 @@ class Editor(Vertical):
         if text != self.area.text:
             return
         span = error.span if isinstance(error, ModelError) and error.key == "target.model" else None
+        self._draft = error is not None
         self.area.mark(span)
         line = [("✓ This model is running. ", "good"), ("Changes act as you type.", "muted")]
         if error:

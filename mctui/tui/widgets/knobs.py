@@ -1,6 +1,7 @@
 """A pane of controls, one to a row."""
 
 import dataclasses
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from mctui.panels import Control, Line
-from mctui.settings import AUTO, Choice, Slider, Switch
+from mctui.settings import AUTO, Choice, FileName, Slider, Switch
 from mctui.text import number
 from mctui.tui.draw.words import fit, segments
 from mctui.tui.sliding import share_of, stepped, value_at
@@ -67,8 +68,7 @@ class Knobs(Rows, can_focus=True):
     def current(self) -> Control | None:
         return self.controls[self.cursor] if self.controls else None
 
-    @property
-    def hint(self) -> str:
+    def hint(self, room: int) -> str:
         if not (control := self.current):
             return ""
         knob = control.knob
@@ -77,7 +77,7 @@ class Knobs(Rows, can_focus=True):
             keys = "←→ turn, enter types" + ", a auto" * knob.auto
         elif isinstance(knob, Choice | Switch):
             keys = "←→ change"
-        return f"{knob.help} ({keys})"
+        return f"{knob.help} ({keys})" if len(knob.help + keys) + 3 <= room else knob.help
 
     def show(self, title: str, controls: Sequence[Control]) -> None:
         if len(controls) != len(self.controls) or not controls:
@@ -100,7 +100,7 @@ class Knobs(Rows, can_focus=True):
     @property
     def _label_width(self) -> int:
         longest = max((len(control.label) for control in self.controls), default=0)
-        return min(max(longest, 6), self.size.width // 3) + 1
+        return min(max(longest, 6), self.size.width * 2 // 5) + 1
 
     @property
     def _track(self) -> range:
@@ -115,8 +115,16 @@ class Knobs(Rows, can_focus=True):
         label = (fit(control.label, self._label_width - 1) + " ", "text")
         width -= self._label_width
         if not isinstance(knob, Slider):
+            text = shown_value(control) or "none"
             mark = " ▾" if control.options else " ⇄" if isinstance(knob, Choice | Switch) else " ✎"
-            return [label, (fit(shown_value(control), width - 2), "strong"), (mark, "accent")]
+            return [
+                label,
+                (
+                    fit(os.path.basename(text) if isinstance(knob, FileName) else text, width - 2),
+                    "strong",
+                ),
+                (mark, "accent"),
+            ]
         value, length = self._number(control), len(self._track)
         text = str(value) if knob.whole and abs(value) < 1e5 else number(value)
         role = "strong"
@@ -191,7 +199,7 @@ class Knobs(Rows, can_focus=True):
             self.action_open()
 
     def action_open(self) -> None:
-        if self.current and isinstance(self.current.knob, Choice | Switch):
+        if self.current and type(self.current.knob) in (Choice, Switch):
             self.action_turn(1)
         elif self.current:
             self.post_message(self.Opened(self.current))

@@ -12,15 +12,11 @@ from mctui.tui.draw.words import width_of
 from mctui.tui.theme import styled
 from mctui.tui.widgets.rows import Rows
 
-_SHORT = {"Acceptance": "Accept", "Histogram": "Hist"}
+_SHORT = {"Acceptance": "Accept", "Histogram": "Hist", "Quantiles": "Quant"}
 
 
 def title_of(panel: str) -> str:
     return panel.upper() if panel == "acf" else panel.capitalize()
-
-
-def _shortened(title: str, letters: int) -> str:
-    return (_SHORT.get(title, title) if len(title) > letters else title)[:letters]
 
 
 class Pane(Rows, can_focus=True):
@@ -63,7 +59,7 @@ class Pane(Rows, can_focus=True):
         self._hidden = drawing.hidden
         caption, legend = drawing.caption, list(drawing.legend)
         room = self.size.width - 4
-        if caption and width_of(self._tab_labels(99)) + len(caption) + 2 > room:
+        if caption and width_of(self._tab_labels(999)) + len(caption) + 2 > room:
             caption, legend = "", [(f"{caption} " if legend else caption, "text"), *legend]
         while len(legend) > 1 and width_of(legend) > room:
             legend = legend[: max(len(legend) - 2, 1)]
@@ -73,16 +69,33 @@ class Pane(Rows, can_focus=True):
             self._title = state
             self.border_title = self._heading(caption, room)
 
-    def _tab_labels(self, letters: int) -> list[tuple[str, str]]:
-        labels = []
-        for name, key in self.tabs.items():
-            title = title_of(name) if name == self.panel else _shortened(title_of(name), letters)
-            labels.append((f" {key} {title}".rstrip(), name))
-        return labels
+    def _tab_labels(self, room: int) -> list[tuple[str, str]]:
+        """In full, or shortened, or as many as fit around the one on show."""
+        names = list(self.tabs)
+        for short in ({}, _SHORT):
+            titles = (title_of(name) for name in names)
+            words = (
+                f"{key} {short.get(t, t)}".strip()
+                for key, t in zip(self.tabs.values(), titles, strict=True)
+            )
+            labels = [(f" {text}", name) for text, name in zip(words, names, strict=True)]
+            if width_of(labels) <= room + 1 or not names:
+                return labels
+        first, last, here = 0, len(labels), names.index(self.panel)
+        while (
+            last - first > 1
+            and width_of(labels[first:last]) + 2 * (first > 0) + 2 * (last < len(names)) > room + 1
+        ):
+            first, last = (
+                (first, last - 1)
+                if last - 1 - here > min(here - first, 1) or first == here
+                else (first + 1, last)
+            )
+        before = [(" ‹", names[first - 1])] if first else []
+        return [*before, *labels[first:last], *([(" ›", names[last])] if last < len(names) else [])]
 
     def _heading(self, caption: str, room: int) -> Content:
-        choices = (self._tab_labels(letters) for letters in (99, 7, 4, 3))
-        labels = next((c for c in choices if width_of(c) <= room), self._tab_labels(0))
+        labels = self._tab_labels(room)
         parts: list[Content] = []
         for text, name in labels:
             active = name == self.panel

@@ -1,11 +1,11 @@
 """The five panes, and which panels each holds at the present size."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
-from mctui.labs.lab import Layout
+from mctui.labs.lab import Layout, Look
 from mctui.panels import Size
 from mctui.tui.draw import Drawing
 from mctui.tui.painter import Order
@@ -22,6 +22,7 @@ class Stage(Horizontal):
         self.panes = [Pane(name) for name in ("main", "upper", "middle", "lower", "table")]
         self.compact = False
         self._layout_now: Layout = ()
+        self.numbered: Sequence[str] = ()
         self._preferred: list[str] = []  # the panels that were chosen, latest first
 
     def compose(self) -> ComposeResult:
@@ -39,10 +40,13 @@ class Stage(Horizontal):
         holders = (pane for name in self._preferred for pane in self.panes if name in pane.tabs)
         return next(holders, self.panes[0])
 
-    def arrange_panels(self, layout: Layout | None = None, compact: bool | None = None) -> None:
-        wanted = (layout or self._layout_now, self.compact if compact is None else compact)
+    def arrange_panels(self, look: Look | None = None, compact: bool | None = None) -> None:
+        layout = look.layout if look else self._layout_now
+        wanted = (layout, self.compact if compact is None else compact)
         if wanted != (self._layout_now, self.compact):
             self._layout_now, self.compact = wanted
+            self.numbered = (look.numbered or self.panels) if look else self.numbered
+            self.set_class(self.compact or not any(layout[1:3]), "stacked")
             for widget in (self.query_one("#right"), self.panes[-1]):
                 widget.styles.height = None
             self._assign()
@@ -61,7 +65,7 @@ class Stage(Horizontal):
             height = min(
                 max(len(drawing.rows) + drawing.hidden + 2, 5 if self.compact else 7), most
             )
-            holder = self.query_one("#right") if self.compact else table
+            holder = self.query_one("#right") if self.has_class("stacked") else table
             if self.screen.maximized is None and holder.outer_size.height != height:
                 holder.styles.height = height
 
@@ -78,7 +82,8 @@ class Stage(Horizontal):
         groups = list(self._layout_now)
         if self.compact and groups:
             groups = [tuple(name for group in groups[:4] for name in group), (), (), (), groups[4]]
-        keys = dict(zip(self.panels, PANEL_KEYS, strict=False))
+        keys = dict(zip(self.numbered, PANEL_KEYS, strict=False))
         for pane, group in zip(self.panes, groups, strict=False):
-            pane.set_tabs({name: keys.get(name, "") for name in group}, self._preferred)
+            ordered = sorted(group, key=lambda name: (PANEL_KEYS + " ").index(keys.get(name, " ")))
+            pane.set_tabs({name: keys.get(name, "") for name in ordered}, self._preferred)
             pane.display = bool(group)

@@ -1,5 +1,6 @@
 """The strips of text around the plots: what the last step did, and what the preset is about."""
 
+import re
 from collections.abc import Sequence
 
 from textual.binding import Binding
@@ -12,6 +13,14 @@ from mctui.tui.draw.words import clipped, segments, wrap
 from mctui.tui.widgets.rows import Rows
 
 
+def _phrased(line: Line) -> Line:
+    """So that a short phrase is not broken across rows."""
+    return [
+        (re.sub(r"(?<=\S) (?=\S)", "\u00a0", text) if len(text) < 30 else text, role)
+        for text, role in line
+    ]
+
+
 class Story(Rows, can_focus=True):
     ALLOW_MAXIMIZE = True
     BORDER_TITLE = "This step"
@@ -21,7 +30,7 @@ class Story(Rows, can_focus=True):
     ) -> None:
         """A notice comes before all else; a warning has at least the last row."""
         width, height = self.size
-        told = [row for line in step for row in wrap(line, width)]
+        told = [row for line in step for row in wrap(_phrased(line), width)]
         judged = [row for caution in warnings for row in wrap(caution_line(caution), width)]
         if notice:
             judged = wrap(notice, width)

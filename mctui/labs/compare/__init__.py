@@ -1,0 +1,1 @@
+"""Several samplers on one target: a race between them, or a sweep of one knob."""

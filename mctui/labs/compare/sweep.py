@@ -1,0 +1,219 @@
+"""A sweep: one method at many values of a knob, and how efficient each value is."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mctui.diagnostics.estimates import mean_error
+from mctui.errors import InputError, about
+from mctui.labs.background import Refresher
+from mctui.labs.compare.field import FieldLab, entrant
+from mctui.labs.compare.spec import SweepSpec
+from mctui.labs.controls import setting_controls
+from mctui.labs.lab import Layout, Look
+from mctui.labs.sample.controls import sampler_controls, target_controls
+from mctui.labs.sample.experiment import Experiment
+from mctui.labs.sample.problem import Problem
+from mctui.labs.sample.summary import WARMING, tuned_knobs
+from mctui.labs.tables import notes
+from mctui.panels import Control, Grid, Line, Option, Panel, Plot, Rule, Series, Size
+from mctui.results import Estimate, Summary, defined
+from mctui.settings import AUTO, Choice, Slider
+from mctui.text import number
+
+_MOST_PARAMETERS = 50  # that the efficiency is averaged over
+_METHOD = (
+    "Efficiency is ESS per density evaluation, averaged over the parameters. The best value is "
+    "the top of a parabola through the points near the peak."
+)
+
+
+class Point(NamedTuple):
+    value: float
+    acceptance: float
+    efficiency: float
+
+
+class SweepLab(FieldLab):
+    def __init__(self, spec: SweepSpec) -> None:
+        problem = Problem(spec)
+        pilot = Experiment(entrant(spec, spec.method), False, problem, share=64)
+        self._choices = spec.method.sweepable(problem.model)
+        if not self._choices:
+            raise InputError(f"`{spec.method.name}` has no knob to sweep here.", "method.name")
+        with about("sweep.knob"):
+            chosen = self._choices[0] if spec.sweep.knob == AUTO else spec.sweep.knob
+            self._knob = Choice("", self._choices).check(chosen)
+        self._values = _values(spec, self._knob, pilot)
+        methods = [spec.method.model_copy(update={self._knob: value}) for value in self._values]
+        runs = [Experiment(entrant(spec, method), False, problem, share=32) for method in methods]
+        super().__init__(spec, problem, runs)
+        self._points: Refresher[list[Point]] = Refresher()
+
+    @property
+    def layout(self) -> Layout:
+        return ("efficiency",), ("knob",), (), (), ("values", "notes")
+
+    def leader(self) -> Experiment:
+        return self.runs[int(np.argmax([point.efficiency for point in self._measure()()]))]
+
+    def estimate_names(self) -> Sequence[str]:
+        return ["best_acceptance", f"best_{self._knob}", "best_efficiency"]
+
+    def _measure(self) -> Callable[[], list[Point]]:
+        columns = slice(min(self.problem.model.dimension, _MOST_PARAMETERS))
+        samples = [run.ledger.sample(columns, most=1024) for run in self.runs]
+        facts = [(run.acceptance, run.evaluations_counted) for run in self.runs]
+
+        def measure() -> list[Point]:
+            points = []
+            for value, sample, (accepted, evaluations) in zip(
+                self._values, samples, facts, strict=True
+            ):
+                errors = np.array([mean_error(sample, k)[0] for k in range(len(sample.sd))])
+                with np.errstate(all="ignore"):
+                    ess = np.nan_to_num((sample.sd / errors) ** 2, posinf=0.0).mean()
+                points.append(Point(value, accepted, float(ess) / max(evaluations, 1)))
+            return points
+
+        return measure
+
+    def summary(self) -> Summary:
+        points = self._measure()()
+        best = _peak(points)
+        figures = (best.acceptance, best.value, best.efficiency)
+        return Summary(
+            estimates={
+                n: Estimate(value=defined(f))
+                for n, f in zip(self.estimate_names(), figures, strict=True)
+            },
+            stats={"knob": self._knob, "points": [point._asdict() for point in points]},
+        )
+
+    def tables(self, summary: Summary) -> list[Grid]:
+        return [self._grid([Point(**point) for point in summary.stats["points"]])]
+
+    def _grid(self, points: Sequence[Point]) -> Grid:
+        top = max((point.efficiency for point in points), default=0)
+        rows = [
+            [(number(figure), "good" if point.efficiency == top else "text") for figure in point]
+            for point in points
+        ]
+        return Grid(columns=(self._knob, "acceptance", "ESS/eval"), rows=rows)
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        fresh = self._points.refresh((self.step, self.runs[0].changes), self._measure, resting)
+        points = self._points.value or []
+        best = _peak(points)
+        value, acceptance, efficiency = np.reshape(points, (-1, 3)).T
+        panels: dict[str, Panel] = {
+            "efficiency": _plot(
+                acceptance, efficiency, best.acceptance, "acceptance", x_range=(0.0, 1.0)
+            ),
+            "knob": _plot(value, efficiency, best.value, self._knob, log_x=True),
+            "values": self._grid(points),
+            "notes": notes(self.spec.title, self.spec.about, _METHOD, []),
+        }
+        return Look(
+            layout=self.layout,
+            progress=self.runs[0].progress,
+            panels={name: panel for name, panel in panels.items() if name in wanted},
+            controls=self._controls(),
+            story=self._story(best),
+            warnings=[],
+            verdict=[
+                (
+                    WARMING.message if self.runs[0].warming else "Press k to go on with the best.",
+                    "muted",
+                )
+            ],
+            source=self.problem.source,
+            settled=fresh,
+        )
+
+    def _story(self, best: Point) -> list[Line]:
+        if not best.efficiency > 0:
+            return []
+        found = f"{self._knob} {number(best.value)}, where the acceptance is {best.acceptance:.2f}."
+        edge = best.value in (self._values[0], self._values[-1])
+        return [
+            [
+                ("Most efficient so far: ", "text"),
+                (found, "strong"),
+                (" Widen the sweep." * edge, "warning"),
+            ]
+        ]
+
+    def _controls(self) -> dict[str, list[Control]]:
+        run, (knob, low, high, points) = (
+            self.runs[0],
+            setting_controls(self.spec.sweep, prefix="sweep."),
+        )
+        swept = [
+            dataclasses.replace(
+                knob, value=self._knob, options=[Option(name) for name in self._choices]
+            ),
+            dataclasses.replace(low, tuned=self._values[0]),
+            dataclasses.replace(high, tuned=self._values[-1]),
+            points,
+        ]
+        return {
+            "Target": target_controls(run, self.problem.model.constants),
+            "Sweep": swept,
+            "Method": [c for c in sampler_controls(run) if c.key != f"method.{self._knob}"],
+            "Run": setting_controls(self.spec, "chains", "seed", "warmup"),
+        }
+
+
+def _values(spec: SweepSpec, knob: str, pilot: Experiment) -> list[float]:
+    """Spaced geometrically; by default around what a warm-up tunes the knob to, or its value."""
+    slider, sweep, method = spec.method.knobs()[knob], spec.sweep, spec.method
+    assert isinstance(slider, Slider)
+    centre = getattr(method, knob)
+    if slider.auto and AUTO in (sweep.low, sweep.high):
+        tuning = entrant(spec, method.model_copy(update={knob: AUTO})).model_copy(
+            update={"warmup": 500}
+        )
+        pilot = Experiment(tuning, False, pilot.problem, share=64)
+        while pilot.step < 0:
+            pilot.advance(-pilot.step)
+        centre = tuned_knobs(pilot.spec.method, pilot.chains).get(knob, 1.0)
+    low = max(centre / 6 or 0.01, slider.limits[0]) if sweep.low == AUTO else sweep.low
+    high = min(centre * 4 or 0.5, slider.limits[1]) if sweep.high == AUTO else sweep.high
+    with about("sweep"):
+        if not low < high:
+            raise InputError(f"`low` ({number(low)}) must be under `high` ({number(high)}).")
+        spaced = np.clip(np.geomspace(low, high, sweep.points), low, high)
+        return [
+            slider.check(float(value))
+            for value in np.unique(spaced.round() if slider.whole else spaced)
+        ]
+
+
+def _peak(points: Sequence[Point]) -> Point:
+    if not any(point.efficiency for point in points):
+        return Point(math.nan, math.nan, math.nan)
+    value, acceptance, efficiency = np.transpose(points)
+    near, x = efficiency > 0.7 * efficiency.max(), np.log(value)
+    if near.sum() >= 4:
+        parabola = np.polyfit(x[near], np.log(efficiency[near]), 2)
+        top = -parabola[1] / (2 * parabola[0])
+        if parabola[0] < 0 and x[near][0] < top < x[near][-1]:
+            return Point(
+                math.exp(top), np.interp(top, x, acceptance), math.exp(np.polyval(parabola, top))
+            )
+    return points[int(efficiency.argmax())]
+
+
+def _plot(x: np.ndarray, y: np.ndarray, best: float, label: str, **axes: object) -> Plot:
+    return Plot(
+        series=[Series(x, y, "band", "path"), Series(x, y, "estimate", "dots", glyph="●")],
+        rules=[Rule(best, "truth", True, f"best {number(best, 2)}")],
+        y_range=(0.0, 1.1 * y.max(initial=0) or 1.0),
+        x_label=label,
+        y_label="ESS/eval",
+        **axes,  # type: ignore[arg-type]
+    )

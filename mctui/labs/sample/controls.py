@@ -1,0 +1,45 @@
+"""The knobs of a sampling run."""
+
+from collections.abc import Mapping
+
+from mctui.labs.controls import constant_controls, method_controls
+from mctui.labs.sample.experiment import Experiment
+from mctui.labs.sample.summary import tuned_knobs
+from mctui.labs.sample.viewer import Viewer
+from mctui.methods.registry import SAMPLERS
+from mctui.model.targets import built_in_targets
+from mctui.panels import Control, Option
+from mctui.settings import FileName, Knob
+
+
+def target_controls(run: Experiment, first_constants: Mapping[str, float]) -> list[Control]:
+    target, model = run.spec.target, run.problem.model
+    options = [Option(name, built_in.help) for name, built_in in built_in_targets().items()]
+    chooser = Knob("A built-in target; e edits it")
+    data = FileName("A CSV file, whose columns become names in the model")
+    return [
+        Control("target.name", "", target.name or "your model", chooser, options=options),
+        *constant_controls(model.constants, first_constants, target.slider_ends(), model.lengths),
+        Control("target.data", "data", target.data_source or "", data),
+    ]
+
+
+def sampler_controls(run: Experiment, key: str = "method", *more: Option) -> list[Control]:
+    method, model = run.spec.method, run.problem.model
+    options = [Option(name, each.help, each.refusal(model)) for name, each in SAMPLERS.items()]
+    tuned = tuned_knobs(method, run.chains)
+    return method_controls(key, method, [*options, *more], tuned, method.idle_knobs(model))
+
+
+def plot_controls(viewer: Viewer, most: int = 3) -> list[Control]:
+    options = [Option(name) for name in viewer.run.problem.quantities.reported]
+    axes = (
+        ("view.x", "plot", "The quantity that the plots show"),
+        ("view.y", "against", "The second axis of the scene and the pairs"),
+        ("view.z", "and", "The third quantity of the pairs"),
+    )
+    shown = viewer.several(1 if len(options) <= 2 else min(most, 2 + (len(options) > 3)))
+    return [
+        Control(key, label, viewer.names[quantity], Knob(text), options=options)
+        for (key, label, text), quantity in zip(axes, shown, strict=False)
+    ]

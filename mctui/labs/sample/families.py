@@ -1,0 +1,67 @@
+"""Plots made of several small ones: ranks by chain, and pairs of quantities."""
+
+import numpy as np
+
+from mctui.labs.sample.scene import density_of_draws
+from mctui.labs.sample.shapes import histogram
+from mctui.labs.sample.viewer import Viewer
+from mctui.panels import Field, Panel, Plot, Rule, Series, Size, Tiles, chain_role, message
+
+_MOST_DRAWS = 40_000
+
+
+def ranks(viewer: Viewer, size: Size) -> Panel:
+    """Each chain's share of the ranks of all draws together. Chains that agree are all flat."""
+    ledger, name = viewer.run.ledger, viewer.names[viewer.x]
+    draws = ledger.latest(viewer.x, ledger.capacity)[:: ledger.walkers]
+    draws = draws[:, :: draws.size // _MOST_DRAWS + 1]
+    if draws.shape[1] < 10:
+        return message("No draws yet.")
+    shuffled = np.random.default_rng(0).permutation(draws.size)  # so that ties fall evenly
+    places = np.empty(draws.size, int)
+    places[shuffled[np.argsort(draws.ravel()[shuffled], kind="stable")]] = np.arange(draws.size)
+    chains = viewer.history.chains
+    across = 1 if chains == 1 or size.height >= 5 * chains else 2 + (chains > 4)
+    bins = int(np.clip(size.width // across - 5, 4, 20))
+    counts = [
+        np.bincount(row * bins // draws.size, minlength=bins) for row in places.reshape(draws.shape)
+    ]
+    heights = np.array(counts[:chains]) * bins / draws.shape[1]
+    tiles = [
+        Plot(
+            caption=f"chain {chain + 1}",
+            series=[Series((np.arange(bins) + 0.5) / bins, row, chain_role(chain), "bars")],
+            rules=[Rule(1.0, "text")],
+            x_range=(0.0, 1.0),
+            y_range=(0.0, max(2.0, heights.max())),
+        )
+        for chain, row in enumerate(heights)
+    ]
+    return Tiles(caption=f"{name}: flat is good", panels=tiles, across=across)
+
+
+def pairs(viewer: Viewer, size: Size) -> Panel:
+    """Each quantity against each other; with room, their histograms on the diagonal."""
+    shown = viewer.several(4 if size.width >= 100 and size.height >= 30 else 3)
+    if len(shown) < 2:
+        return message("There is only one quantity.")
+
+    def pair(x: int, y: int) -> Field:
+        x_range, y_range = viewer.extent(x), viewer.extent(y)
+        return Field(
+            caption=f"↑ {viewer.names[y]} → {viewer.names[x]}",
+            shade=density_of_draws(viewer, x, y, cell),
+            series=viewer.incident_marks(x, y),
+            x_range=x_range,
+            y_range=y_range,
+        )
+
+    diagonal = int(size.height >= 7 * len(shown) and size.width >= 20 * len(shown))
+    across = len(shown) - 1 + diagonal
+    cell = Size(size.width // across, size.height // across)
+    tiles: list[Panel | None] = []
+    for row in range(1 - diagonal, len(shown)):
+        tiles += [pair(shown[column], shown[row]) for column in range(row)]
+        tiles += [histogram(viewer, cell, shown[row])] * diagonal
+        tiles += [None] * (len(shown) - 1 - row)
+    return Tiles(panels=tiles, across=across)

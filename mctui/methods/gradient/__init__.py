@@ -1,0 +1,1 @@
+"""Samplers that follow the gradient, in unconstrained coordinates."""

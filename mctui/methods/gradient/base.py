@@ -1,0 +1,199 @@
+"""The declaration that the gradient methods share."""
+
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.methods.gradient import flight as log
+from mctui.methods.gradient.flight import Flight
+from mctui.methods.gradient.warmup import (
+    MOST_WINDOW,
+    STEP_SIZE,
+    estimate_metric,
+    first_metric,
+    new_pace,
+    settled_step,
+    window_ends,
+)
+from mctui.methods.record import DIVERGED, PATH, Note, Record, part_of
+from mctui.methods.sampler import Advance, Chain, Sampler, Sight, pooled
+from mctui.methods.target import Target
+from mctui.model.model import Model
+from mctui.model.unconstrained import free_density, free_point
+from mctui.panels import Panel, Plot, Range, Rule, Series, message
+from mctui.results import Caution, defined
+from mctui.settings import AUTO, Choice, Slider, Tunable
+from mctui.text import count
+
+_LOWEST_BFMI = 0.3
+_MOST_DENSE = 1000
+_WINDOW_NUMBERS = 2**21
+TARGET_ACCEPT = Slider(
+    "The acceptance that `auto` tunes the step size to", (0.3, 0.99), (0.01, 0.999)
+)
+
+
+class GradientSampler(Sampler):
+    rewarming: ClassVar[tuple[str, ...]] = ("mass", "target_accept")
+
+    step_size: Annotated[
+        Tunable,
+        Slider("A step, in the units that the mass matrix sets", (0.001, 10), log=True, auto=True),
+    ] = AUTO
+    mass: Annotated[
+        str,
+        Choice(
+            "The mass matrix; `auto` is dense where that helps",
+            ("auto", "diagonal", "dense", "unit"),
+        ),
+    ] = "auto"
+    target_accept: Annotated[float, TARGET_ACCEPT] = 0.8
+
+    def take_steps(self, flight: Flight, chain: Chain, record: Record) -> None:
+        raise NotImplementedError
+
+    def bind(self, model: Model) -> Advance:
+        if self.mass == "dense" and model.dimension > _MOST_DENSE:
+            raise InputError(
+                f"A dense mass takes at most {_MOST_DENSE:,} parameters.", "method.mass"
+            )
+        program = free_density(model).program
+
+        def advance(chain: Chain, record: Record) -> None:
+            """In stretches that end where the warm-up has something to do."""
+            self._locate(model, chain)
+            target = Target(program, chain.counts, chain.undefined_at)
+            ends = window_ends(chain.warmup) if self.mass != "unit" else []
+            age, last = chain.age, chain.age + len(record.draws)
+            for stop in sorted({last, *(end for end in ends if age < end < last)}):
+                began = max((end for end in ends if end <= age), default=0)
+                flight = self._flight(chain, target, age - began)
+                self.take_steps(flight, chain, part_of(record, age - chain.age, stop - chain.age))
+                if stop in ends:
+                    window = flight.window[: stop - began]
+                    chain.memory["metric"] = estimate_metric(window, flight.metric, self.mass)
+                    self._retune(chain, self.target_accept)
+                age = stop
+            if last == chain.warmup:
+                self._retune(chain, None)
+                del chain.memory["window"]
+            chain.memory["located"] = chain.position.copy()
+
+        return advance
+
+    def _locate(self, model: Model, chain: Chain) -> None:
+        """The free coordinates are the chain's real state. They follow its position only if that
+        has been moved from outside, since there and back would round."""
+        memory = chain.memory
+        if not np.array_equal(memory.get("located", ()), chain.position):
+            memory["free"] = free_point(model, chain.position)
+        if "metric" not in memory:
+            gradient = free_density(model)(memory["free"][None])[1][0, : model.dimension]
+            adapting = self.mass != "unit" and window_ends(chain.warmup)
+            memory["metric"] = first_metric(gradient) if adapting else np.ones((1, model.dimension))
+            memory["pace"] = new_pace(0.25, self.target_accept if chain.warming else None)
+
+    def _retune(self, chain: Chain, goal: float | None) -> None:
+        chain.memory["pace"] = new_pace(settled_step(chain.memory["pace"]), goal)
+
+    def _flight(self, chain: Chain, target: Target, filled: int) -> Flight:
+        dimension, memory = len(chain.position), chain.memory
+        rows = min(MOST_WINDOW, chain.warmup, max(_WINDOW_NUMBERS // dimension, 20))
+        window = np.zeros((0, 2, dimension))
+        if chain.warming:
+            window = chain.remember("window", lambda: np.zeros((rows, 2, dimension)))
+        return Flight(
+            target,
+            memory["metric"],
+            memory["pace"] if self.step_size == AUTO else new_pace(self.step_size),
+            memory["free"],
+            window,
+            filled,
+            chain.tally("totals", log.TOTALS),
+            chain.tally("divergences", 50, 1 + dimension),
+        )
+
+    def retarget(self, model: Model, chain: Chain) -> None:
+        chain.memory.pop("located", None)
+
+    def best_acceptance(self, model: Model) -> Range:
+        return 0.6, max(0.95, self.target_accept + 0.04)
+
+    def tuned(self, chain: Chain) -> dict[str, float]:
+        return (
+            {"step_size": float(chain.memory["pace"][STEP_SIZE])} if "pace" in chain.memory else {}
+        )
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        low, high = self.best_acceptance(model)
+        if self.step_size != AUTO and not low <= acceptance <= high:
+            return f"Try a {'smaller' if acceptance < low else 'larger'} `step_size`, or `auto`."
+        return "Run for longer, or write the model in coordinates with fewer tight corners."
+
+    def incidents(self, chain: Chain) -> np.ndarray:
+        rows = chain.tallies.get("divergences", super().incidents(chain))
+        return rows[rows[:, 0] > 0]
+
+
+class HamiltonianSampler(GradientSampler):
+    panel_name = "energy"
+
+    def statistics(
+        self, model: Model, chains: list[Chain], log_mass: float | None
+    ) -> dict[str, Any]:
+        if (totals := pooled(chains, "totals")) is None:
+            return {"divergences": 0}
+        with np.errstate(all="ignore"):
+            each = [
+                c.tallies["totals"][log.JUMPS] / c.tallies["totals"][log.SPREAD] for c in chains
+            ]
+        return {
+            "divergences": int(totals[log.DIVERGENCES]),
+            "ebfmi": defined(np.min(each)),
+            "leapfrogs": float(totals[log.LEAPFROGS] / totals[log.DRAWS]),
+        }
+
+    def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
+        if (totals := pooled(chains, "totals")) is None or chains[0].age <= chains[0].warmup:
+            return []
+        stats, cautions = self.statistics(model, chains, None), []
+        if stats["divergences"]:
+            knob = "a higher `target_accept`" if self.step_size == AUTO else "a smaller `step_size`"
+            facts = (
+                f"{count(stats['divergences'])} of {count(totals[log.DRAWS])} trajectories diverged"
+            )
+            advice = f"Try {knob}, or reparameterise where they are marked."
+            cautions.append(
+                Caution("divergences", f"{facts}, so part of the target may be missed. {advice}")
+            )
+        if totals[log.DRAWS] > 100 * len(chains) and (stats["ebfmi"] or 1) < _LOWEST_BFMI:
+            facts = f"E-BFMI is {stats['ebfmi']:.2f}, under {_LOWEST_BFMI}: fresh momenta change the energy too little"
+            cautions.append(
+                Caution("low-bfmi", f"{facts} to reach the tails. Reparameterise the model.")
+            )
+        if totals[log.CAPPED] > 0.1 * totals[log.DRAWS]:
+            facts = f"{totals[log.CAPPED] / totals[log.DRAWS]:.0%} of trajectories were cut short"
+            cautions.append(
+                Caution("capped", f"{facts} by `max_depth`. Raise it, or try a dense `mass`.")
+            )
+        return cautions
+
+    def panel(self, sight: Sight) -> Panel:
+        path = sorted(leapfrog_notes(sight.notes), key=lambda note: note.numbers[1])
+        if not path:
+            return message("No trajectory yet.")
+        errors, times = np.array([note.numbers[:2] for note in path]).T
+        start = np.searchsorted(times, 0)
+        bfmi = self.statistics(sight.model, sight.chains, None).get("ebfmi")
+        return Plot(
+            caption=f"E-BFMI {bfmi:.2f}" if bfmi else "",
+            series=[Series(np.insert(times, start, 0), np.insert(errors, start, 0), "estimate")],
+            rules=[Rule(0.0, "muted")],
+            x_label="leapfrog step",
+            y_label="energy error",
+        )
+
+
+def leapfrog_notes(notes: list[Note]) -> list[Note]:
+    return [note for note in notes if note.kind in (PATH, DIVERGED)]

@@ -1,0 +1,69 @@
+"""The Metropolis-adjusted Langevin algorithm."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from mctui.jit import kernel
+from mctui.methods.explain import explain_proposal, move
+from mctui.methods.gradient.base import TARGET_ACCEPT, GradientSampler
+from mctui.methods.gradient.flight import Flight, check_defined, land, resume
+from mctui.methods.gradient.phase import GRADIENT, POINT, ROWS, copy_state, drift, level_of, settle
+from mctui.methods.gradient.warmup import STEP_SIZE
+from mctui.methods.record import PATH, Note, Record, accepts, note
+from mctui.methods.sampler import Chain
+from mctui.methods.target import EVALUATIONS
+from mctui.model.model import Model
+from mctui.panels import Line, Range
+
+
+@kernel
+def mala(flight: Flight, current: np.ndarray, rng: np.random.Generator, record: Record) -> None:
+    """The proposal is N(x + ε²/2·∇log π(x), ε²): one step of a diffusion that keeps the target.
+    Taking a finite step spoils that a little, and the Hastings ratio repairs it."""
+    here, there = np.zeros((ROWS, len(current))), np.zeros((ROWS, len(current)))
+    noise = np.empty_like(current)
+    resume(flight, here)
+    for step in range(len(record.draws)):
+        size = flight.pace[STEP_SIZE]
+        copy_state(here, there)
+        drift(flight.metric, there, here[GRADIENT], size * size / 2)
+        if len(record.notes):  # only to show where the gradient alone leads
+            settle(flight.target, flight.metric, there)
+            note(record, PATH, here[POINT], there[POINT], 0.0, 0.0, 0.0)
+        for i in range(len(current)):
+            noise[i] = rng.standard_normal()
+        drift(flight.metric, there, noise, size)
+        settle(flight.target, flight.metric, there)
+        flight.target.counts[EVALUATIONS] += 1
+        check_defined(flight, there)
+
+        log_correction = 0.0
+        for i in range(len(current)):
+            noise_back = noise[i] + size / 2 * (here[GRADIENT, i] + there[GRADIENT, i])
+            log_correction += (noise[i] ** 2 - noise_back**2) / 2
+        log_ratio = level_of(there) - level_of(here) + log_correction
+        if not log_ratio < math.inf:
+            log_ratio = -math.inf
+        if accepts(record, here[POINT], there[POINT], log_ratio, log_correction, rng):
+            copy_state(there, here)
+        land(flight, here, 0.0, math.exp(min(log_ratio, 0.0)), current, record, step)
+
+
+class Mala(GradientSampler):
+    name = "mala"
+    help = "A random walk that drifts up the gradient"
+    citation = "Roberts and Tweedie (1996)"
+
+    target_accept: Annotated[float, TARGET_ACCEPT] = 0.574
+
+    def take_steps(self, flight: Flight, chain: Chain, record: Record) -> None:
+        mala(flight, chain.position, chain.rng, record)
+
+    def best_acceptance(self, model: Model) -> Range:
+        return 0.4, 0.8
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        pull = move(model, notes[0].start, notes[0].end, "by the gradient alone,")
+        return [explain_proposal(model, notes[-1]), [(text, "muted") for text, _ in pull]]

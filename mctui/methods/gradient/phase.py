@@ -1,0 +1,92 @@
+"""Points of phase space, and the leapfrog integrator.
+
+Momentum and gradient are kept in coordinates that the metric has whitened, where the mass matrix
+is the identity. The metric is a row of scales, or the transpose of a Cholesky factor.
+"""
+
+import math
+
+import numpy as np
+
+from mctui.jit import helper
+from mctui.methods.target import EVALUATIONS, Target, copy
+from mctui.model.runtime import accumulate, call
+
+# Rows of a state. The first two are what the model's function writes.
+GRADIENT, POINT, FREE, MOMENTUM, _LEVEL = range(5)
+ROWS = 5
+DIVERGENT = 1000.0  # an error in the energy that no stable trajectory reaches
+
+
+@helper
+def settle(target: Target, metric: np.ndarray, state: np.ndarray) -> None:
+    """Work out the log density, the gradient and the model's point from the free coordinates."""
+    gradient = state[GRADIENT]
+    for i in range(len(gradient)):
+        gradient[i] = 0.0
+    state[_LEVEL, 0] = call(target.program, state[FREE], state)
+    for i in range(len(gradient)):
+        if len(metric) == 1:
+            gradient[i] *= metric[0, i]
+        else:
+            gradient[i] = dot(metric[i, i:], gradient[i:])
+
+
+@helper
+def drift(metric: np.ndarray, state: np.ndarray, velocity: np.ndarray, time: float) -> None:
+    for j in range(len(velocity)):
+        if len(metric) == 1:
+            state[FREE, j] += time * metric[0, j] * velocity[j]
+        else:
+            pace = time * velocity[j]
+            for i in range(j, len(velocity)):
+                state[FREE, i] += pace * metric[j, i]
+
+
+@helper
+def leapfrog(target: Target, metric: np.ndarray, state: np.ndarray, step_size: float) -> None:
+    """Half a kick, a drift, half a kick. It is reversible and keeps volume, whatever the step."""
+    _kick(state, step_size / 2)
+    drift(metric, state, state[MOMENTUM], step_size)
+    settle(target, metric, state)
+    target.counts[EVALUATIONS] += 1
+    _kick(state, step_size / 2)
+
+
+@helper
+def _kick(state: np.ndarray, time: float) -> None:
+    for i in range(state.shape[1]):
+        state[MOMENTUM, i] += time * state[GRADIENT, i]
+
+
+@helper
+def refresh(state: np.ndarray, rng: np.random.Generator) -> None:
+    for i in range(state.shape[1]):
+        state[MOMENTUM, i] = rng.standard_normal()
+
+
+@helper
+def level_of(state: np.ndarray) -> float:
+    return state[_LEVEL, 0]
+
+
+@helper
+def energy(state: np.ndarray) -> float:
+    """Infinite wherever anything is undefined, which makes that a divergence."""
+    total = 0.5 * dot(state[MOMENTUM], state[MOMENTUM]) - level_of(state)
+    return total if math.isfinite(total) else math.inf
+
+
+@helper
+def dot(first: np.ndarray, second: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(first)):
+        total = accumulate(total, first[i] * second[i])
+    return total
+
+
+@helper
+def copy_state(source: np.ndarray, destination: np.ndarray) -> None:
+    for row in range(_LEVEL):
+        copy(source[row], destination[row])
+    destination[_LEVEL, 0] = source[_LEVEL, 0]

@@ -1,0 +1,132 @@
+"""Adaptive Metropolis."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from mctui.jit import helper, kernel
+from mctui.methods.explain import explain_proposal
+from mctui.methods.record import REMARK, Note, Record, accepts, keep, note
+from mctui.methods.sampler import Advance, Chain, Sampler, Sketch
+from mctui.methods.target import Target, copy, log_density, recall
+from mctui.methods.tuning import random_walk_band, random_walk_goal
+from mctui.methods.walks import mix, reach_sketch
+from mctui.model.model import Model
+from mctui.panels import Line, Range
+from mctui.results import Caution
+from mctui.settings import Slider
+from mctui.text import number
+
+_AGE, _LOG_SCALE = range(2)
+_MOST_PARAMETERS = 1000
+
+
+@kernel
+def adaptive(
+    target: Target,
+    current: np.ndarray,
+    learnt: np.ndarray,
+    mean: np.ndarray,
+    root: np.ndarray,
+    goal: float,
+    least_gain: float,
+    rng: np.random.Generator,
+    record: Record,
+) -> None:
+    """A proposal that depends on the chain's past is no longer a Markov chain's, and need not keep
+    the target. It does in the limit if the changes die away, as they do here at the rate 1/n."""
+    proposal = np.empty_like(current)
+    current_level = recall(target, current)
+    for step in range(len(record.draws)):
+        scale = math.exp(learnt[_LOG_SCALE])
+        for i in range(len(current)):
+            proposal[i] = scale * rng.standard_normal()
+        mix(root, proposal)
+        for i in range(len(current)):
+            proposal[i] += current[i]
+        proposal_level = log_density(target, proposal)
+        accepted = accepts(record, current, proposal, proposal_level - current_level, 0.0, rng)
+        if accepted:
+            copy(proposal, current)
+            current_level = proposal_level
+
+        learnt[_AGE] += 1.0
+        gain = max(3.0 / (learnt[_AGE] + 5.0 + len(current) ** 2), least_gain)
+        learnt[_LOG_SCALE] += max(learnt[_AGE] ** -0.6, least_gain) * (accepted - goal)
+        learnt[_LOG_SCALE] = min(max(learnt[_LOG_SCALE], -100.0), 100.0)
+        _absorb(current, gain, mean, root, proposal)
+        note(record, REMARK, current, current, gain, math.exp(learnt[_LOG_SCALE]), 0.0)
+        keep(record, step, current, accepted)
+
+
+@helper
+def _absorb(
+    point: np.ndarray, gain: float, mean: np.ndarray, root: np.ndarray, spare: np.ndarray
+) -> None:
+    """Move the mean and the covariance a share `gain` towards a point. The covariance's Cholesky
+    factor is updated in place, by rotations."""
+    for i in range(len(point)):
+        spare[i] = math.sqrt(gain / (1.0 - gain)) * min(max(point[i] - mean[i], -1e100), 1e100)
+        mean[i] += gain * (point[i] - mean[i])
+    shrink = math.sqrt(1.0 - gain)
+    for j in range(len(point)):
+        length = max(math.hypot(root[j, j], spare[j]), 1e-100)
+        cosine, sine = root[j, j] / length, spare[j] / length
+        root[j, j] = shrink * length
+        for i in range(j + 1, len(point)):
+            entry = root[i, j]
+            root[i, j] = shrink * (cosine * entry + sine * spare[i])
+            spare[i] = cosine * spare[i] - sine * entry
+
+
+class Adaptive(Sampler):
+    """It adapts for ever, and not only in the warm-up."""
+
+    name = "adaptive"
+    help = "A random walk that learns the target's covariance, and its own scale, as it goes"
+    citation = "Haario, Saksman and Tamminen (2001); Andrieu and Thoms (2008)"
+
+    least_gain: Annotated[
+        float, Slider("Above 0 the adaptation never dies away", (0, 0.5), (0, 0.9))
+    ] = 0.0
+
+    @classmethod
+    def refusal(cls, model: Model) -> str:
+        large = f"It learns a covariance of at most {_MOST_PARAMETERS:,} parameters."
+        return super().refusal(model) or large * (model.dimension > _MOST_PARAMETERS)
+
+    def bind(self, model: Model) -> Advance:
+        dimension, goal = model.dimension, random_walk_goal(model.dimension)
+
+        def advance(chain: Chain, record: Record) -> None:
+            learnt = chain.remember("learnt", lambda: np.array([0.0, -0.5 * math.log(dimension)]))
+            mean = chain.remember("mean", chain.position.copy)
+            root = chain.remember("root", lambda: np.eye(dimension))
+            target = chain.target(model)
+            adaptive(
+                target, chain.position, learnt, mean, root, goal, self.least_gain, chain.rng, record
+            )
+
+        return advance
+
+    def best_acceptance(self, model: Model) -> Range:
+        return random_walk_band(model.dimension)
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        gain, scale, _ = notes[-1].numbers
+        learning = f"The covariance moved {number(gain, 2)} of the way to this point; the scale is {number(scale)}."
+        return [explain_proposal(model, notes[0]), [(learning, "muted")]]
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        return "Learning a covariance takes many steps: lengthen the warm-up, or try `nuts`."
+
+    def sketches(self, model: Model, chain: Chain, axes: list[int]) -> list[Sketch]:
+        if "root" not in chain.memory:
+            return []
+        scale = math.exp(chain.memory["learnt"][_LOG_SCALE])
+        return reach_sketch(chain.position, scale * chain.memory["root"][axes], axes)
+
+    def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
+        message = "The adaptation never dies away, so the draws need not follow the target. Set `least_gain` to 0."
+        return [Caution("still-adapting", message)] if self.least_gain else []

@@ -1,0 +1,79 @@
+"""Metropolis, one coordinate at a time."""
+
+from typing import Annotated
+
+import numpy as np
+
+from mctui.jit import kernel
+from mctui.methods.explain import explain_proposal, step_advice, tally_line
+from mctui.methods.record import Note, Record, keep
+from mctui.methods.sampler import Advance, Chain, Sampler
+from mctui.methods.target import Target, recall
+from mctui.methods.tuning import random_walk_band, tuned_scales, tuners
+from mctui.methods.walks import update_coordinate
+from mctui.model.model import Model
+from mctui.panels import Line, Range
+from mctui.settings import AUTO, Choice, Slider, Tunable
+
+SCAN = Choice("Take the coordinates in turn, or at random", ("systematic", "random"))
+COORDINATE_SCALE = Slider(
+    "A step's sd; `auto` tunes one for each coordinate", (0.01, 100), log=True, auto=True
+)
+
+
+@kernel
+def componentwise(
+    target: Target,
+    current: np.ndarray,
+    whole: np.ndarray,
+    scales: np.ndarray,
+    at_random: bool,
+    rng: np.random.Generator,
+    record: Record,
+) -> None:
+    """Each update keeps the target, so any sequence of them does, in a fixed or a random order."""
+    proposal, dimension = current.copy(), len(current)
+    level = recall(target, current)
+    for step in range(len(record.draws)):
+        moves = 0
+        for turn in range(dimension):
+            i = int(dimension * rng.random()) if at_random else turn
+            level, accepted = update_coordinate(
+                target, current, proposal, i, level, whole[i], scales[i], rng, record
+            )
+            moves += accepted
+        keep(record, step, current, moves / dimension)
+
+
+class Componentwise(Sampler):
+    """A step makes as many updates as there are coordinates."""
+
+    name = "componentwise"
+    help = "A Metropolis step in one coordinate at a time"
+    citation = "Metropolis, Rosenbluth, Rosenbluth, Teller and Teller (1953)"
+    integers = True
+
+    scale: Annotated[Tunable, COORDINATE_SCALE] = AUTO
+    scan: Annotated[str, SCAN] = "systematic"
+
+    def bind(self, model: Model) -> Advance:
+        def advance(chain: Chain, record: Record) -> None:
+            scales = tuners(chain, "scale", self.scale, model.first_step, 0.44, model.dimension)
+            target, at_random = chain.target(model), self.scan == "random"
+            componentwise(
+                target, chain.position, model.discrete, scales, at_random, chain.rng, record
+            )
+
+        return advance
+
+    def best_acceptance(self, model: Model) -> Range:
+        return random_walk_band(1)
+
+    def tuned(self, chain: Chain) -> dict[str, float]:
+        return tuned_scales(chain, "scale")
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        return [*(explain_proposal(model, note) for note in notes[:20]), *tally_line(notes)]
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        return step_advice("scale", acceptance, self.best_acceptance(model))

@@ -1,0 +1,226 @@
+"""Reversible jump, for vectors whose length is a parameter."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from mctui.jit import helper, kernel
+from mctui.methods.explain import BAR, verdict
+from mctui.methods.record import REMARK, Note, Record, accepts, keep, note
+from mctui.methods.sampler import Advance, Chain, Sampler, pooled
+from mctui.methods.target import Target, copy, log_density, recall
+from mctui.methods.tuning import tuned_scales, tuners
+from mctui.methods.typed import log_proposal
+from mctui.methods.walks import update_coordinate
+from mctui.model import graph
+from mctui.model.draws import draw_all
+from mctui.model.model import Model, Parameter
+from mctui.model.parser import parse_expression
+from mctui.model.proposals import Drawer, Part, compile_drawer
+from mctui.model.runtime import call
+from mctui.model.scope import Scope
+from mctui.panels import Line
+from mctui.settings import AUTO, Choice, Slider, Tunable
+from mctui.text import number
+
+_MOVES = ("birth", "death", "split", "merge")
+BIRTH, DEATH, SPLIT, MERGE = range(4)
+
+
+class Components(NamedTuple):
+    count: int  # the coordinate that holds their number
+    room: int
+    offsets: np.ndarray  # of each vector; a component is one element of each
+    slots: np.ndarray  # for every coordinate, which component it belongs to, or -1
+    whole: np.ndarray
+    births: Drawer  # draws a component into the first slot
+
+
+@kernel
+def reversible_jump(
+    target: Target,
+    current: np.ndarray,
+    parts: Components,
+    scales: np.ndarray,
+    splitting: float,
+    spread: float,
+    tries: np.ndarray,
+    rng: np.random.Generator,
+    record: Record,
+) -> None:
+    """A move that adds a dimension draws the missing numbers u, and its reverse gives them back.
+    The ratio of densities is divided by the density of u, and multiplied by the Jacobian of the
+    map. Where a component goes and which one is taken are both uniform, so those chances cancel."""
+    proposal, spare, pair = current.copy(), current.copy(), np.empty(2 * len(current))
+    arguments = np.zeros(parts.births.blocks.width)
+    level = recall(target, current)
+    for step in range(len(record.draws)):
+        count = int(current[parts.count])
+        for i in range(len(current)):
+            if i != parts.count and parts.slots[i] < count:
+                level, _ = update_coordinate(
+                    target, current, proposal, i, level, parts.whole[i], scales[i], rng, record
+                )
+
+        move = (SPLIT if rng.random() < splitting else BIRTH) + (rng.random() < 0.5)
+        grows = move in (BIRTH, SPLIT)
+        smaller = count if grows else count - 1
+        place, partner = int((smaller + 1) * rng.random()), int(smaller * rng.random())
+        log_correction = proposal_level = -math.inf
+        if (1 if move >= SPLIT else 0) <= smaller < parts.room:
+            if move == BIRTH:
+                call(parts.births.arguments, current, arguments)
+                draw_all(spare, parts.births.blocks, arguments, rng)
+            if not grows:
+                _remove(proposal, parts, place, spare)
+            if move >= SPLIT:
+                log_correction = _split_or_merge(
+                    proposal, parts, partner, spare, grows, spread, rng
+                )
+            else:
+                log_correction = -log_proposal(parts.births, current, spare, pair)
+            if grows:
+                _insert(proposal, parts, place, spare)
+            log_correction = log_correction if grows else -log_correction
+            proposal_level = log_density(target, proposal)
+        note(record, REMARK, current, current, move, count, 0.0)
+        log_ratio = proposal_level - level + log_correction
+        accepted = accepts(record, current, proposal, log_ratio, log_correction, rng)
+        if accepted:
+            copy(proposal, current)
+            level = proposal_level
+        copy(current, proposal)
+        tries[move, int(accepted)] += 1
+        keep(record, step, current, accepted)
+
+
+@helper
+def _split_or_merge(
+    point: np.ndarray,
+    parts: Components,
+    partner: int,
+    other: np.ndarray,
+    splitting: bool,
+    spread: float,
+    rng: np.random.Generator,
+) -> float:
+    """Between m and the pair (m - u, m + u), whose Jacobian is 2. Returns a split's log factor."""
+    log_factor = 0.0
+    for offset in parts.offsets:
+        if splitting:
+            u = spread * rng.standard_normal()
+            other[offset] = point[offset + partner] + u
+            point[offset + partner] -= u
+        else:
+            u = (other[offset] - point[offset + partner]) / 2.0
+            point[offset + partner] += u
+        log_factor += math.log(2.0 * spread * math.sqrt(2.0 * math.pi)) + 0.5 * (u / spread) ** 2
+    return log_factor
+
+
+@helper
+def _insert(point: np.ndarray, parts: Components, place: int, component: np.ndarray) -> None:
+    for offset in parts.offsets:
+        for slot in range(parts.room - 1, place, -1):
+            point[offset + slot] = point[offset + slot - 1]
+        point[offset + place] = component[offset]
+    point[parts.count] += 1.0
+
+
+@helper
+def _remove(point: np.ndarray, parts: Components, place: int, component: np.ndarray) -> None:
+    for offset in parts.offsets:
+        component[offset] = point[offset + place]
+        for slot in range(place, parts.room - 1):
+            point[offset + slot] = point[offset + slot + 1]
+    point[parts.count] -= 1.0
+
+
+class ReversibleJump(Sampler):
+    """For a model with `k in integers(1, 10)` and vectors such as `mu[k]`. A step updates every
+    coordinate in use and then tries one jump. A birth draws from the vectors' priors."""
+
+    name = "reversible-jump"
+    help = "Jump between dimensions, by births and deaths or by splits and merges"
+    citation = "Green (1995)"
+
+    moves: Annotated[str, Choice("The jumps to try", ("both", "birth-death", "split-merge"))] = (
+        "both"
+    )
+    spread: Annotated[
+        float, Slider("The sd of half the gap that a split makes", (0.01, 10), log=True)
+    ] = 1.0
+    scale: Annotated[
+        Tunable, Slider("The sd of a step within a dimension", (0.01, 100), log=True, auto=True)
+    ] = AUTO
+
+    @classmethod
+    def refusal(cls, model: Model) -> str:
+        if not model.variable:
+            return "It needs a vector whose length is a parameter, such as `mu[k]`."
+        if len({parameter.value.count for parameter in model.variable}) > 1:
+            return "It needs all vectors of variable length to share one length."
+        if any(parameter.discrete for parameter in model.variable):
+            return "It needs the elements of a vector of variable length to be continuous."
+        return ""
+
+    def bind(self, model: Model) -> Advance:
+        vectors, slots = model.variable, np.full(model.dimension, -1)
+        for vector in vectors:
+            slots[vector.where] = np.arange(vector.length)
+        assert vectors[0].value.count is not None
+        count, offsets = vectors[0].value.count.value, np.array([v.offset for v in vectors])
+        changing = {count, *np.flatnonzero(slots >= 0)}
+        births = compile_drawer(model, [_birth(vector, changing) for vector in vectors])
+        parts = Components(count, vectors[0].length, offsets, slots, model.discrete, births)
+        splitting = {"both": 0.5, "birth-death": 0.0, "split-merge": 1.0}[self.moves]
+
+        def advance(chain: Chain, record: Record) -> None:
+            scales = tuners(chain, "scale", self.scale, 1.0, 0.44, model.dimension)
+            target, tries = chain.target(model), chain.tally("jumps", 4, 2)
+            reversible_jump(
+                target,
+                chain.position,
+                parts,
+                scales,
+                splitting,
+                self.spread,
+                tries,
+                chain.rng,
+                record,
+            )
+
+        return advance
+
+    def tuned(self, chain: Chain) -> dict[str, float]:
+        return tuned_scales(chain, "scale")
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        move, count = (int(value) for value in notes[-2].numbers[:2])
+        change = f"{_MOVES[move]}: {count} → {count + 1 - 2 * (move % 2)} components"
+        vector = model.variable[0]
+        values = ", ".join(map(number, notes[-1].start[vector.where][:count]))
+        return [
+            [(change, "strong"), BAR, *verdict(notes[-1], "jump")],
+            [(f"{vector.name} was ({values})", "muted")],
+        ]
+
+    def statistics(
+        self, model: Model, chains: list[Chain], log_mass: float | None
+    ) -> dict[str, Any]:
+        if (tries := pooled(chains, "jumps")) is None:
+            return {}
+        tried = ((name, row) for name, row in zip(_MOVES, tries, strict=True) if row.any())
+        return {f"{name}_rate": float(row[1] / row.sum()) for name, row in tried}
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        return "Use both kinds of move, try another `spread`, or run for longer."
+
+
+def _birth(vector: Parameter, changing: set[int]) -> Part:
+    """A vector's prior if it is the same for every element and every length; else a Cauchy."""
+    law = vector.prior
+    if law is None or law.size or any(graph.offsets_read(a.node) & changing for a in law.arguments):
+        law = Scope().law(parse_expression("cauchy(0, 1)"))
+    return Part(vector.name, np.array([vector.offset]), law)

@@ -1,0 +1,94 @@
+"""A random walk that multiplies, for positive parameters."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from mctui.jit import kernel
+from mctui.methods.explain import explain_proposal, step_advice
+from mctui.methods.record import Note, Record, accepts, keep
+from mctui.methods.sampler import Advance, Chain, Sampler, Sketch
+from mctui.methods.target import Target, copy, log_density, recall
+from mctui.methods.tuning import (
+    SCALE,
+    random_walk_band,
+    random_walk_goal,
+    tune,
+    tuned_scales,
+    tuners,
+)
+from mctui.methods.walks import reach_sketch
+from mctui.model.model import Model
+from mctui.panels import Line, Range
+from mctui.settings import AUTO, Slider, Tunable
+
+
+@kernel
+def multiplicative(
+    target: Target, current: np.ndarray, tuner: np.ndarray, rng: np.random.Generator, record: Record
+) -> None:
+    """The step y = x·exp(σz) is symmetric in log x, not in x, and the Hastings ratio y/x makes up
+    for that. Steps grow with x, so the chain comes back quickly from a heavy tail."""
+    proposal = np.empty_like(current)
+    current_level = recall(target, current)
+    for step in range(len(record.draws)):
+        log_correction = 0.0
+        for i in range(len(current)):
+            log_factor = tuner[SCALE] * rng.standard_normal()
+            proposal[i] = current[i] * math.exp(log_factor)
+            log_correction += log_factor
+        proposal_level = log_density(target, proposal)
+        log_ratio = proposal_level - current_level + log_correction
+        accepted = accepts(record, current, proposal, log_ratio, log_correction, rng)
+        if accepted:
+            copy(proposal, current)
+            current_level = proposal_level
+        tune(tuner, accepted)
+        keep(record, step, current, accepted)
+
+
+class Multiplicative(Sampler):
+    name = "multiplicative"
+    help = "Multiply by a random factor, so that steps grow with the value"
+    citation = "Hastings (1970)"
+
+    scale: Annotated[
+        Tunable, Slider("The sd of the factor's log", (0.01, 10), log=True, auto=True)
+    ] = AUTO
+
+    @classmethod
+    def refusal(cls, model: Model) -> str:
+        signed = [name for name, (low, _) in zip(model.names, model.box, strict=True) if low < 0]
+        reason = (
+            f"`{signed[0]}` can be negative, and multiplying never changes a sign."
+            if signed
+            else ""
+        )
+        return super().refusal(model) or reason
+
+    def bind(self, model: Model) -> Advance:
+        first, goal = 1 / model.dimension**0.5, random_walk_goal(model.dimension)
+
+        def advance(chain: Chain, record: Record) -> None:
+            tuner = tuners(chain, "scale", self.scale, first, goal)[0]
+            multiplicative(chain.target(model), chain.position, tuner, chain.rng, record)
+
+        return advance
+
+    def best_acceptance(self, model: Model) -> Range:
+        return random_walk_band(model.dimension)
+
+    def tuned(self, chain: Chain) -> dict[str, float]:
+        return tuned_scales(chain, "scale")
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        return [explain_proposal(model, notes[-1], "factor")]
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        return step_advice("scale", acceptance, self.best_acceptance(model))
+
+    def sketches(self, model: Model, chain: Chain, axes: list[int]) -> list[Sketch]:
+        scale = self.tuned(chain).get("scale", 0.0) if self.scale == AUTO else self.scale
+        rings = reach_sketch(np.zeros(model.dimension), min(scale, 50) * np.eye(len(axes)), axes)
+        return [ring._replace(points=chain.position * np.exp(ring.points)) for ring in rings]

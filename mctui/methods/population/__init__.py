@@ -1,0 +1,1 @@
+"""Samplers whose proposals come from a crowd of walkers."""

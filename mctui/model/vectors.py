@@ -1,0 +1,60 @@
+"""Functions of whole vectors: reductions, sums by level, and mixtures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mctui.errors import ModelError, Span
+from mctui.model import graph
+from mctui.model.functions import NEUTRAL, REDUCING, SUMMARIES
+from mctui.model.graph import MINUS_INFINITY, ONE, ZERO, apply, where
+from mctui.model.laws import Law
+from mctui.model.logs import log_of, log_sum_exp
+from mctui.model.table import levels
+from mctui.model.values import Value, elementwise, stack
+
+BY_LEVEL = ("sum_by", "mean_by")
+_MOST_UNROLLED = 200
+
+
+def reduced(name: str, vector: Value, span: Span) -> Value:
+    size = vector.size or 1
+    reduce = SUMMARIES[name] if name in SUMMARIES else REDUCING[name][0]
+    if vector.count is None:
+        return Value(reduce(vector.node, size))
+    if name in NEUTRAL:
+        return Value(reduce(vector.masked(NEUTRAL[name]), size))
+    if name == "mean":
+        return Value(graph.total(vector.masked(ZERO), size) / vector.count)
+    if name == "length":
+        return Value(vector.count)
+    raise ModelError(f"`{name}` needs a vector of fixed length.", span)
+
+
+def by_level(name: str, rows: Value, column: np.ndarray, span: Span) -> Value:
+    """The sum or the mean of the rows of each level of a column."""
+    labels, codes = levels(column)
+    rows = elementwise(span, lambda node, _: node, rows, Value(ONE, len(codes)))
+    if rows.node.known:
+        sums = graph.data(np.bincount(codes, rows.numbers))
+    elif len(labels) > _MOST_UNROLLED:
+        raise ModelError(f"`{name}` of parameters takes at most {_MOST_UNROLLED} levels.", span)
+    else:
+        members = (np.flatnonzero(codes == level) for level in range(len(labels)))
+        sums = stack(
+            [graph.total(graph.element(rows.node, graph.data(m)), len(m)) for m in members]
+        )
+    return Value(
+        sums / graph.data(np.bincount(codes)) if name == "mean_by" else sums, len(labels), labels
+    )
+
+
+def mixture(outcome: Value, weights: Value, components: Sequence[Law], span: Span) -> Value:
+    """The log density of a mixture. The weights are divided by their sum."""
+    terms = []
+    for place, law in enumerate(components):
+        term = law.anywhere(outcome).node + log_of(weights.at(place))
+        used = ONE if weights.count is None else apply("<", place, weights.count)
+        terms.append(where(used, term, MINUS_INFINITY))
+    total = graph.total(weights.masked(ZERO), weights.size)
+    return elementwise(span, lambda _: log_sum_exp(terms) - apply("log", total), outcome)
