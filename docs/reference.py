@@ -2,27 +2,30 @@
 
 from pathlib import Path
 
-from mctui.methods.registry import SAMPLERS
+from mctui.labs.registry import LABS
 
 PAGE = Path(__file__).with_name("methods.md")
 OPENING = """# Methods
 
 <!-- Written by `make docs` from the declarations. -->
 
-Choose one with `[method] name`. A knob that is given is used as given. One on `auto` is tuned in
-the warm-up, for each chain on its own, and then held fixed.
+Choose one with `[method] name`. A knob that is given is used as given. A sampler's knob on `auto`
+is tuned in the warm-up, for each chain on its own, and then held fixed. `mala`, `hmc` and `nuts`
+work in unconstrained coordinates, and estimate their mass matrix from draws and gradients.
 """
 
 
 def page() -> str:
     lines = [OPENING]
-    for name, method in SAMPLERS.items():
-        lines += [f"## {name}\n", f"{method.help}. {method.citation}.\n"]
+    for lab, method in ((lab, m) for lab, spec in LABS.items() for m in spec.methods.values()):
+        if f"## The {lab} lab\n" not in lines:
+            lines.append(f"## The {lab} lab\n")
+        lines += [f"### {method.name}\n", f"{method.help}. {method.citation}.\n"]
         if method.__doc__:
             lines.append(" ".join(method.__doc__.split()) + "\n")
         lines += ["| Knob | Default | Takes | Meaning |", "|---|---|---|---|"]
         for key, knob in method.knobs().items():
-            default = str(method.model_fields[key].default).lower()
+            default = str(method.model_fields[key].default).lower() or '""'
             lines.append(f"| `{key}` | `{default}` | {knob.accepts()} | {knob.help} |")
         lines.append("")
     return "\n".join(lines)

@@ -37,7 +37,8 @@ def test_python_examples_run(code):
 @examples("toml")
 def test_example_presets_pass_their_checks(code):
     table = tomllib.loads(code)
-    assert all(each.passed for each in check(load_preset(table), mctui.run(table)))
+    result = mctui.run(table)
+    assert result.estimates and all(each.passed for each in check(load_preset(table), result))
 
 
 @examples("model")

@@ -6,15 +6,18 @@ import click
 @click.command("list")
 def list_command() -> None:
     """List the presets, targets and methods."""
-    from mctui.methods.registry import SAMPLERS
+    from mctui.labs.registry import LABS
     from mctui.model.targets import built_in_targets
     from mctui.runs.presets import shipped_titles
 
     sections = {
         "Presets (mctui NAME, or mctui run NAME)": shipped_titles(),
         "Targets (--set target.name=NAME)": {n: t.help for n, t in built_in_targets().items()},
-        "Methods (--set method.name=NAME)": {n: method.help for n, method in SAMPLERS.items()},
     }
+    for name, lab in LABS.items():
+        if lab.methods:
+            heading = f"Methods of the {name} lab (--set method.name=NAME)"
+            sections[heading] = {n: method.help for n, method in lab.methods.items()}
     for heading, entries in sections.items():
         width = max(map(len, entries), default=0)
         click.secho(heading, bold=True)

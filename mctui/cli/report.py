@@ -34,7 +34,7 @@ def _print(lines: Iterable[Line], stderr: bool = False, wrapped: bool = True) ->
             console.print(Segments([*pieces, Segment.line()]), end="", crop=False)
 
 
-def print_result(result: Result, tables: Sequence[Grid]) -> None:
+def print_result(result: Result, tables: Sequence[Grid | Prose]) -> None:
     preset, console = result.preset, Console()
     facts = [preset.get("method", {}).get("name", result.lab)]
     chains = f"{preset['chains']} × " if "chains" in preset else ""
@@ -45,7 +45,8 @@ def print_result(result: Result, tables: Sequence[Grid]) -> None:
     width = console.width if console.is_terminal else _UNLIMITED
     _print(grid_lines(estimates_grid(result.estimates), width), wrapped=False)
     for table in tables:
-        _print([[], *grid_lines(table, width)], wrapped=False)
+        lines = grid_lines(table, width) if isinstance(table, Grid) else table.paragraphs
+        _print([[], *lines], wrapped=isinstance(table, Prose))
     note = thinning_note(result.stats)
     _print([[], [(_statistics(result), "text")], *([[(note, "muted")]] if note else [])])
     _print(caution_line(caution) for caution in result.warnings)

@@ -37,7 +37,8 @@ def mixing(estimates: Mapping[str, Estimate], sample: Sample, advice: str) -> li
     if rhats:
         worst = max(rhats, key=rhats.__getitem__)
         who = "The chains disagree" if sample.draws.shape[1] > 1 else "The chain's halves disagree"
-        facts = f"R-hat of {worst} is {number(rhats[worst], 4 + (rhats[worst] < 1.011))}, over {WORST_RHAT}"
+        shown = number(rhats[worst], 4 + (rhats[worst] < 1.011))
+        facts = f"R-hat of {worst} is {shown}, over {WORST_RHAT}"
         cautions.append(Caution("not-converged", f"{who}: {facts}. {advice}"))
     sizes = {
         name: min(size for size in (e.ess_bulk, e.ess_tail) if size is not None)

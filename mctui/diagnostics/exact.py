@@ -177,7 +177,8 @@ class _Problem:
 
 def _far_out(integrals: Integrals, axis: Axis) -> bool:
     """Whether the mass lies where rounding rules, as it seems to on a ridge without end."""
-    return any(axis.open) and abs(axis.place(integrals.nodes[integrals.levels.argmax()])[0]) > 1e15
+    mode = axis.place(integrals.nodes[integrals.levels.argmax()])[0]
+    return any(axis.open) and bool(abs(mode) > 1e15)
 
 
 def _escapes(integrals: Integrals, axis: Axis) -> bool:

@@ -163,7 +163,7 @@ class Ledger:
         """Some quantities, with blocks merged until each chain has at most `most`."""
         read, shift = self._read(), self._running[:, _SHIFT, columns].T
         kept = self._kept[:, read, columns].transpose(2, 0, 1)
-        block, unfinished, count = 1, 0.0, kept.shape[2]
+        block, unfinished, count = 1, np.zeros_like(shift), kept.shape[2]
         with np.errstate(all="ignore"):
             if self.thin > 1 or self.stride == 1:
                 sums = np.ascontiguousarray(kept) - shift[:, :, None]

@@ -8,7 +8,7 @@ from typing import Any
 
 from mctui.errors import InputError
 from mctui.labs.spec import Spec
-from mctui.panels import Control, Grid, Line, Panel, Size
+from mctui.panels import Control, Grid, Line, Panel, Prose, Size
 from mctui.results import Caution, Summary
 
 # Panel names for the screen's five places: the main picture, two beside it, one below it, and
@@ -23,6 +23,18 @@ class Source:
     text: str
     key: str
     replaces: Mapping[str, Any] = field(default_factory=dict)
+    title: str = "Model"
+    prose: bool = False  # it is not in the model language, and is shown uncoloured
+
+
+@dataclass(frozen=True)
+class Action:
+    """A key of the lab's own. It makes `changes` as a knob would, or else opens `control`."""
+
+    key: str  # a letter that the workbench does not use
+    hint: str
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    control: Control | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +50,7 @@ class Look:
     numbered: Sequence[str] = ()  # the panels in the order of their keys; by default the layout's
     verdict: Line = ()  # shown when there are no warnings
     source: Source | None = None
+    actions: Sequence[Action] = ()
     settled: bool = True  # False while figures are still being worked out in the background
 
 
@@ -58,6 +71,16 @@ class Lab(ABC):
     @property
     @abstractmethod
     def layout(self) -> Layout: ...
+
+    @property
+    def last_step(self) -> int:
+        """Where a headless run ends. A lab that works out its own length overrides this."""
+        return self.spec.last_step
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has stopped by itself. It is then not advanced until a change revives it."""
+        return False
 
     @abstractmethod
     def advance(self, steps: int) -> None:
@@ -83,7 +106,12 @@ class Lab(ABC):
     @abstractmethod
     def estimate_names(self) -> Sequence[str]: ...
 
-    def tables(self, summary: Summary) -> list[Grid]:
+    def pinned(self, first: Any) -> Spec:
+        """The opening preset, with whatever it left to depend on the run's length written in, so
+        that saving it with fewer `steps` changes nothing else."""
+        return first
+
+    def tables(self, summary: Summary) -> Sequence[Grid | Prose]:
         """What a headless run prints after its estimates."""
         return []
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import field_validator
 
 from mctui.errors import InputError
+from mctui.methods.method import Method
 from mctui.settings import Choice, Settings, Slider, Switch, is_number, quoted
 from mctui.text import suggestion
 
@@ -18,6 +19,7 @@ WARNING_CODES = (
     *("not-converged", "low-ess", "stuck", "nan-density", "far-from-truth", "improper"),
     *("no-mean", "undefined-estimate", "missed-support", "capped", "warming-up"),
     *("divergences", "low-bfmi", "wrong-conditional", "still-adapting", "dropped-rows"),
+    "uncertain",
 )
 SEED = Slider("Fixes every random number of the run", (1, 100), (0, 2**63 - 1), whole=True)
 STEPS = Slider("Steps after the warm-up", (100, 10**7), (1, MOST_STEPS), log=True, whole=True)
@@ -60,6 +62,11 @@ class Spec(Settings):
     live: ClassVar[tuple[str, ...]] = ("method", "target.constants")
     # Keys that only change how the draws are read, and so need no entry in the log of turns.
     reading: ClassVar[tuple[str, ...]] = ("view",)
+
+    # The keys of `[target]` of which a preset gives exactly one.
+    target_sources: ClassVar[tuple[str, ...]] = ("name", "model")
+    methods: ClassVar[Mapping[str, type[Method]]] = {}  # for `mctui list` and the reference
+    opening: ClassVar[str] = ""  # the preset behind the lab's tab, if it has one
 
     format: int = PRESET_FORMAT
     lab: str
@@ -117,8 +124,8 @@ class Spec(Settings):
         """What the screen says while the experiment opens."""
         return f"compiling {self.table().get('method', {}).get('name', self.lab)}"
 
-    def with_files(self, rename: Callable[[str], str]) -> Self:
-        """A copy with each of the user's file names changed."""
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
+        """A copy with each of the user's file names changed to `rename(key, name)`."""
         return self
 
     def open(self, watched: bool) -> "Lab":

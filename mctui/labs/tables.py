@@ -1,6 +1,6 @@
 """The panels that any lab's summary makes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from mctui.diagnostics.cautions import WORST_RHAT
@@ -62,7 +62,7 @@ def errors_grid(estimates: Mapping[str, Estimate]) -> Grid:
     return Grid(caption="se", columns=("", "by ACF", "batches", "replicates"), rows=rows)
 
 
-def quantiles_grid(estimates: Mapping[str, Estimate], exact: Mapping[str, Sequence[float]]) -> Grid:
+def quantiles_grid(estimates: Mapping[str, Estimate], exact: Mapping[str, Iterable[float]]) -> Grid:
     rows: list[Line] = []
     for name, e in estimates.items():
         rows.append([(name, "text"), *((measured(getattr(e, q), e.sd), "text") for q in QUANTILES)])

@@ -63,9 +63,13 @@ class TargetSpec(Settings):
     def data_source(self) -> str | None:
         return self.data or (built_in_targets()[self.name].data if self.name else None)
 
-    def with_files(self, rename: Callable[[str], str]) -> Self:
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
         own = self.data and self.data not in data_sets()
-        return self.model_copy(update={"data": rename(self.data)}) if self.data and own else self
+        return (
+            self.model_copy(update={"data": rename("target.data", self.data)})
+            if self.data and own
+            else self
+        )
 
     def slider_ends(self) -> dict[str, Any]:
         return {**(built_in_targets()[self.name].ranges if self.name else {}), **self.ranges}

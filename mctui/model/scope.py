@@ -236,7 +236,7 @@ class Scope:
             position = _positions(vector, chosen.numbers, index.span, by_place=True)[0]
             return Value(vector.at(position))
         place = apply("floor", chosen.node)
-        inside = apply("and", apply("<=", 1.0, place), apply("<=", place, vector.size))
+        inside = apply("and", apply("<=", 1.0, place), apply("<=", place, vector.size or 0))
         found = graph.element(vector.node, where(inside, place - 1, 0.0))
         return replace(chosen, node=where(inside, found, NAN))
 

@@ -7,12 +7,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mctui.errors import InputError
+from mctui.labs.registry import LABS
 from mctui.settings import quoted
 from mctui.text import number, shorten
 
 # Tables whose keys are the user's own names, which may have dots in them.
 _NAMED = ("target.constants", "target.ranges", "estimate", "expect", "start")
 _TABLES = ("target", "method", "view", "sweep", "racers", *(f"racers.{r}" for r in "abcd"), *_NAMED)
+_TEXTS = (
+    "title",
+    "about",
+    *(f"target.{key}" for key in ("model", "maximise", "minimise", "ciphertext", "plaintext")),
+)
 _ABOUT_THE_TARGET = ("title", "about", "expect", "start", "at")
 
 
@@ -30,7 +36,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     if not equals or not key.strip():
         raise InputError(f"{quoted(text)} is not KEY=VALUE, such as `method.scale=2`.", "--set")
     key, parsed = key.strip(), parse_value(value.strip())
-    is_text = key in ("title", "about", "target.model") or key.startswith("estimate.")
+    is_text = key in _TEXTS or key.startswith("estimate.")
     return key, value.strip() if is_text and not isinstance(parsed, str) else parsed
 
 
@@ -80,12 +86,13 @@ def _drop_old_target(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
     target, view = table.get("target"), table.get("view")
     if not isinstance(target, dict):
         return
-    old = {key: target.get(key) for key in ("name", "model")}
-    new = {key: changes[f"target.{key}"] for key in old if f"target.{key}" in changes}
-    if all(old[key] == value for key, value in new.items()):
+    lab = LABS.get(str(table.get("lab", "sample")))
+    sources = lab.target_sources if lab else ()
+    new = {key: changes[f"target.{key}"] for key in sources if f"target.{key}" in changes}
+    if all(target.get(key) == value for key, value in new.items()):
         return
-    edited = "name" not in new and old["name"] is None
-    for key in ("name", "model", *(() if edited else ("constants", "ranges"))):
+    built_in = "name" in new or "name" in target  # its constants and data go with it
+    for key in (*sources, *(("constants", "ranges") if built_in else ())):
         target.pop(key, None)
     if "name" in new:
         target.pop("data", None)

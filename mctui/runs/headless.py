@@ -20,10 +20,10 @@ class Check(NamedTuple):
 def finish(spec: Spec, watched: bool = False, progress: Progress | None = None) -> Session:
     session = Session(spec, watched)
     first = session.lab.step
-    while (left := spec.last_step - session.lab.step) > 0:
+    while (left := session.lab.last_step - session.lab.step) > 0 and not session.lab.finished:
         session.advance(left)
         if progress:
-            progress(session.lab.step - first, spec.last_step - first)
+            progress(session.lab.step - first, session.lab.last_step - first)
     return session
 
 

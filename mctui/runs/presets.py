@@ -54,8 +54,12 @@ def load_preset(source: PresetSource, changes: Mapping[str, Any] | None = None) 
     changes = flatten(_plain_table(changes or {}))
     with originating(source):
         spec = read_spec(merged(table, changes))
-        folder = Path() if "target.data" in changes else folder  # a flag's path is the shell's
-        spec = spec.with_files(lambda name: os.path.abspath(folder / os.path.expanduser(name)))
+
+        def absolute(key: str, name: str) -> str:
+            base = Path() if key in changes else folder  # a flag's path is the shell's
+            return os.path.abspath(base / os.path.expanduser(name))
+
+        spec = spec.with_files(absolute)
         _check_schedule(spec)
     return spec.doubting_expect() if outdates_expect(changes) else spec
 
@@ -95,7 +99,7 @@ def save_preset(spec: Spec, path: Path) -> None:
     """Files in or under the preset's folder are named relative to it, so the two can be moved."""
     folder = Path(os.path.abspath(path)).parent
 
-    def relative(name: str) -> str:
+    def relative(_: str, name: str) -> str:
         inside = Path(name).is_relative_to(folder)
         return f"./{Path(name).relative_to(folder).as_posix()}" if inside else name
 

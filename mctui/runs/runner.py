@@ -173,11 +173,11 @@ class Runner:
         if speed != FLAT_OUT:
             self._due = max(self._due, now - max(0.25, 1.01 / speed))  # never race to catch up
             steps = int((now - self._due) * speed)
-        left = spec.last_step - session.lab.step
+        left = session.lab.last_step - session.lab.step
         if steps:
             taken = session.advance(min(steps, left) if spec.view.pause and left > 0 else steps)
             self._due = now if speed == FLAT_OUT else self._due + taken / speed
-            self._running = not (spec.view.pause and taken == left)
+            self._running = not (session.lab.finished or (spec.view.pause and taken == left))
             self._measure(session.lab.step)
             self.changed.set()
             if taken < steps:

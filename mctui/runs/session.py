@@ -1,6 +1,7 @@
 """A run and the log of its knob turns. Live and headless runs both go through it, which is why
 a saved run replays to the same numbers."""
 
+import math
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -14,6 +15,7 @@ from mctui.runs.presets import changed, outdates_expect, read_spec
 from mctui.text import shorten, suggestion
 
 CHUNK_SECONDS = 0.02
+_LONGEST_SECONDS = 0.5
 
 
 class Session:
@@ -24,21 +26,26 @@ class Session:
         self._done: list[Turn] = []
         self._ahead = sorted(spec.at, key=lambda turn: turn.step)
         self._by_hand: list[str] = []  # the keys turned on the screen
-        self._chunk = 16
+        self._chunk, self._quickest = 1, math.inf
         self._seconds = {"compile": time.perf_counter() - began, "run": 0.0}
         self._check_expect()
         self._take_due_turns()
 
     def advance(self, steps: int) -> int:
         """Take up to `steps` steps, but no more than fit in about 20 ms; return how many."""
+        if self.lab.finished:
+            return 0
         before = self.lab.step
         until_turn = self._ahead[0].step - before if self._ahead else steps
         began = time.perf_counter()
         self.lab.advance(min(steps, until_turn, self._chunk))
         seconds, taken = time.perf_counter() - began, self.lab.step - before
         self._seconds["run"] += seconds
-        if taken == self._chunk or seconds > CHUNK_SECONDS:
-            self._chunk = max(int(taken * min(CHUNK_SECONDS / max(seconds, 1e-6), 8)), 1)
+        # With many chains even the shortest call is slow, and chunks must be long to pay for it.
+        self._quickest = min(self._quickest, seconds)
+        aim = min(max(CHUNK_SECONDS, 6 * self._quickest), _LONGEST_SECONDS)
+        if taken == self._chunk or seconds > aim:
+            self._chunk = max(int(taken * min(aim / max(seconds, 1e-6), 8)), 1)
         self._take_due_turns()
         return taken
 
@@ -81,7 +88,9 @@ class Session:
         """The preset that reproduces this run as far as it has come."""
         step = self.lab.step
         length = {"steps": step, "stop_at": None} if step > 0 else {"stop_at": step}
-        return self._tidied(self._first).model_copy(update={**length, "at": list(self._done)})
+        return self.lab.pinned(self._tidied(self._first)).model_copy(
+            update={**length, "at": list(self._done)}
+        )
 
     def result(self) -> Result:
         return Result(
@@ -112,7 +121,7 @@ class Session:
         self.lab.change(spec, describe(turn.set))
         self._done.append(turn)
         self._seconds["compile"] += time.perf_counter() - began
-        self._chunk = min(self._chunk, 16)  # a step may cost far more now
+        self._chunk, self._quickest = min(self._chunk, 16), math.inf  # a step may cost far more now
 
     def _take_due_turns(self) -> None:
         while self._ahead and self._ahead[0].step <= self.lab.step:

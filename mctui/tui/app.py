@@ -40,6 +40,9 @@ class WorkbenchApp(OrderedApp):
         for key in KEYS:
             run = functools.partial(self.run_action, key.action, bench)
             yield SystemCommand(key.help, f"Key: {key.shown}", run)
+        for action in bench.actions:
+            own = functools.partial(bench.action_own, action.key)
+            yield SystemCommand(action.hint.capitalize(), f"Key: {action.key}", own)
         for panel in bench.stage.panels:
             show = functools.partial(bench.show_panel, panel)
             yield SystemCommand(f"Show {title_of(panel)}", "A panel", show, discover=False)

@@ -1,6 +1,9 @@
 """The workbench's keys. Bindings, hints, help and the command palette all come from here."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from mctui.labs.lab import Action
 
 
 class Key(NamedTuple):
@@ -21,6 +24,7 @@ KEYS = (
     Key("c", "c", "related('compare')", "compare", "Race this method against others, or go back"),
     Key("s", "s", "save", "save", "Save the run, with its knob turns, as a preset"),
     Key("o", "o", "open", "open", "Open a preset"),
+    Key("l", "l", "lab", "lab", "Go to the next lab"),
     Key("m", "m", "pick('method.name')", "method", "Choose a method"),
     Key("f", "f", "zoom", "full screen", "Show a pane on the full screen, or go back"),
     Key("k", "k", "related('sweep')", "sweep", "Sweep a knob to find its best value, or go back"),
@@ -34,6 +38,8 @@ KEYS = (
     Key("q,ctrl+c", "q", "quit", "quit", "Quit"),
 )
 
+LAB_KEYS = "bhijnpuyz"  # left for the labs' own actions
+
 EDITOR_HINTS = (
     ("esc", "close", "screen.back"),
     ("ctrl+a", "select all", "focused.select_all"),
@@ -44,11 +50,14 @@ EDITOR_HINTS = (
 )
 
 
-def hints(running: bool) -> list[tuple[str, str, str]]:
+def hints(running: bool, actions: Sequence[Action]) -> list[tuple[str, str, str]]:
     words = {"pause": "pause" if running else "run  "}
     shown = {"+": "+/-"}
-    return [
+    common = [
         (shown.get(key.shown, key.shown), words.get(key.hint, key.hint), f"screen.{key.action}")
         for key in KEYS
         if key.hint
     ]
+    own = [(action.key, action.hint, f"screen.own({action.key!r})") for action in actions]
+    others = [hint for hint in common[4:] if not (own and "related" in hint[2])]
+    return [*common[:4], *own, *others]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import gc
+from collections.abc import Sequence
 
 from textual import events
 from textual.app import ComposeResult
@@ -11,6 +12,7 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from mctui.errors import InputError
+from mctui.labs.lab import Action
 from mctui.labs.spec import Spec
 from mctui.panels import Control, Line, Size, message
 from mctui.runs.runner import FLAT_OUT, Runner, Snapshot
@@ -96,6 +98,10 @@ class View(Screen[None]):
         drawn = bool(self.frame.orders) or self.maximized is not None
         return drawn and snapshot.serial == self.runner.serial and snapshot.look.settled
 
+    @property
+    def actions(self) -> Sequence[Action]:
+        return self.snapshot.look.actions if self.snapshot else ()
+
     def control(self, key: str) -> Control | None:
         return next((c for knobs in self.knobs for c in knobs.controls if c.key == key), None)
 
@@ -130,7 +136,7 @@ class View(Screen[None]):
             for knobs, (title, controls) in zip(self.knobs, groups, strict=False):
                 knobs.show(title, controls)
             if look.source:
-                self.editor.follow(look.source.text)
+                self.editor.follow(look.source)
         if first:
             gc.freeze()  # a full collection through numba's objects would stall a key for 0.1 s
         if self.focused is None and self.maximized is None and self.is_current:
@@ -193,9 +199,14 @@ class View(Screen[None]):
         ]
         state = [(f"{shorten(self.busy, 36)}…", "warning")] if self.busy else state
         self.status.show(
-            self.spec.title, state, self.snapshot.look.progress if self.snapshot else ""
+            self.spec.lab,
+            self.spec.title,
+            state,
+            self.snapshot.look.progress if self.snapshot else "",
         )
-        self.hints.show(EDITOR_HINTS if self.editor.area.has_focus else hints(self.running))
+        self.hints.show(
+            EDITOR_HINTS if self.editor.area.has_focus else hints(self.running, self.actions)
+        )
 
     def _show_story(self) -> None:
         look = self.snapshot.look if self.snapshot else None

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 from textual.binding import Binding
 
 from mctui.errors import InputError
+from mctui.labs.lab import Source
+from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
 from mctui.panels import Control, Option
 from mctui.runs.presets import changed, load_preset, shipped_titles
@@ -18,7 +20,7 @@ from mctui.tui.dialogs.picker import Picker
 from mctui.tui.dialogs.saving import save_prompt
 from mctui.tui.dialogs.value import value_prompt
 from mctui.tui.draw.palette import DARK, LIGHT
-from mctui.tui.keys import KEYS
+from mctui.tui.keys import KEYS, LAB_KEYS
 from mctui.tui.view import View
 from mctui.tui.widgets.editor import Editor
 from mctui.tui.widgets.knobs import Knobs
@@ -34,6 +36,7 @@ class Workbench(View):
     BINDINGS = [
         *(Binding(key.keys, key.action, key.help) for key in KEYS),
         *(Binding(key, f"panel({place})") for place, key in enumerate(PANEL_KEYS)),
+        *(Binding(key, f"own({key!r})") for key in LAB_KEYS),
         Binding("escape", "back"),
     ]
 
@@ -90,7 +93,7 @@ class Workbench(View):
                 return
             self.complain(error)
             if self.snapshot is None and error.key == "target.model":
-                self.editor.follow(spec.table()["target"].get("model", ""), force=True)
+                self.editor.follow(Source(spec.table()["target"].get("model", ""), error.key), True)
                 self.editor.judge(self.editor.area.text, error)
                 self.action_edit()
             self.redraw()
@@ -128,8 +131,9 @@ class Workbench(View):
         await self.wait(self.runner.turn(changes))
         if changes.get("target.data"):  # the model is the next thing to write
             source = await self.wait(self.runner.ask(lambda s: s.lab.look({}, False).source))
-            self.editor.follow(source.text if source else "", force=True)
-            self.action_edit()
+            if source:
+                self.editor.follow(source, force=True)
+                self.action_edit()
 
     def on_editor_typed(self, event: Editor.Typed) -> None:
         def judge(error: InputError | None) -> None:
@@ -189,6 +193,20 @@ class Workbench(View):
             if self.maximized or isinstance(self.focused, Pane):
                 self.set_focus(self.stage.current)
 
+    def action_own(self, key: str) -> None:
+        for action in (action for action in self.actions if action.key == key):
+            if action.control:
+                self._ask_for(action.control)
+            else:
+                self.turn(action.changes)
+
+    def action_lab(self, name: str = "") -> None:
+        """Open a lab's first preset; by default the next lab's."""
+        names = [name for name, lab in LABS.items() if lab.opening]
+        here = names.index(self.spec.lab) if self.spec.lab in names else 0
+        self.minimize()
+        self.open(load_preset(LABS[name or names[(here + 1) % len(names)]].opening))
+
     def action_related(self, kind: str) -> None:
         self.minimize()
         self._send(self.runner.related(kind))
@@ -205,6 +223,9 @@ class Workbench(View):
         self.redraw_soon()
 
     def action_edit(self) -> None:
+        if self.snapshot and not self.snapshot.look.source:
+            self.tell("There is no text to edit here.", "muted")
+            return
         self.minimize()
         self.editor.display, self.story.display = True, False
         self.set_focus(self.editor.area)

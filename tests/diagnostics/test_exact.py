@@ -29,6 +29,8 @@ def exact(text, h=None):
         ("x ~ normal(0, 1)", "x^4*cos(x^3)", -0.0847766),
         ("x ~ normal(1e6, 0.001)", "(x - 1e6)^2", 1e-6),
         ("x ~ normal(0, 1e-9)", "x^2", 1e-18),
+        ("x ~ normal(0, 1)", "log(abs(x))", -(np.euler_gamma + math.log(2)) / 2),
+        ("x in (0, inf)\nx^200*exp(-x)/factorial(200)", "x", 201),
         ("x ~ lognormal(0, 3)", "x", math.exp(4.5)),
         ("x ~ gamma(0.1, 1)", "x", 0.1),
         ("x ~ beta(0.5, 0.5)", "x^2", 0.375),
@@ -83,6 +85,7 @@ def test_a_mean_that_does_not_exist_is_left_out(text, h):
     [
         *("x in real", "exp(x)", "cosh(x)", "exp(exp(x))", "1/(1 + abs(x))"),
         *("x in (0, 1)\n1/x", "x in (0, 1)\n1/x^3", "x in (0, 1)\n1/(1 - x)"),
+        *("exp(-x^2)/x^2", "exp(-x^2)/abs(x - 1)"),
         *("exp(-(x - y)^2)", "x ~ normal(0, 1)\ny in real", "1/(1 + x^2 + y^2)"),
     ],
 )
@@ -92,7 +95,10 @@ def test_an_improper_density_has_no_answers(text):
     assert not answers.means and not answers.marginals
 
 
-@pytest.mark.parametrize("text", ["sin(x)^2/x^2", "x ~ beta(0.1, 0.1)", "x ~ normal(1e25, 1e24)"])
+@pytest.mark.parametrize(
+    "text",
+    ["sin(x)^2/x^2", "x ~ beta(0.1, 0.1)", "x ~ normal(1e25, 1e24)", "x ~ normal(1e12, 0.001)"],
+)
 def test_a_proper_density_beyond_reach_is_not_called_improper(text):
     assert not exact(text).improper
 
@@ -117,3 +123,10 @@ def test_sums_over_the_integers(text, h, expected):
     answers = exact(text, h)
     assert answers.means["h"] == pytest.approx(expected, rel=2e-6)
     assert answers.marginals["x"].density.sum() == pytest.approx(1)
+
+
+def test_only_a_mean_that_diverges_is_said_not_to_exist():
+    assert all(
+        exact("x ~ normal(0, 1)", h).meanless == ("h",) for h in ("1/x^2", "1/x", "exp(x^2)")
+    )
+    assert not any(exact(f"x ~ {law}").meanless for law in ("pareto(1, 1.1)", "lognormal(0, 6)"))

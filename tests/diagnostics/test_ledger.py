@@ -12,7 +12,7 @@ def filled(draws, chunk):
     for first in range(0, draws.shape[1], chunk):
         part = draws[:, first : first + chunk]
         for chain, rows in enumerate(part):
-            ledger.add(chain, np.ascontiguousarray(rows[:, None]))
+            ledger.add(chain, np.ascontiguousarray(rows[:, None, None]))
         ledger.count += part.shape[1]
     return ledger
 

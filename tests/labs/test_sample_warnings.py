@@ -3,6 +3,7 @@ import json
 import pytest
 
 from mctui.methods.registry import SAMPLERS
+from mctui.model.build import build_model
 from tests.helpers import codes, run_model, warning
 
 TWO_MODES = "normal_pdf(x, 0, 1) + normal_pdf(x, 20, 1)"
@@ -19,8 +20,18 @@ def test_nan_is_a_rejection_that_is_counted_and_warned_of():
     assert abs(result.estimates["x"].value - 2) < 4 * result.estimates["x"].se
 
 
-@pytest.mark.parametrize("method", SAMPLERS)
-@pytest.mark.parametrize("text", ["x in real", "exp(x)", "x ~ normal(0, 1)\ny in real\nz in real"])
+IMPROPER = ["x in real", "exp(x)", "x in (0, inf)", "x ~ normal(0, 1)\ny in real\nz in real"]
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        (text, name)
+        for text in IMPROPER
+        for name, sampler in SAMPLERS.items()
+        if not sampler.refusal(build_model(text))
+    ],
+)
 def test_an_improper_density_ends_with_a_warning(text, method):
     result = run_model(text, {"name": method}, steps=200, warmup=200, chains=2)
     assert "improper" in codes(result)

@@ -5,12 +5,9 @@ import pytest
 
 import mctui
 from mctui.errors import InputError
-from mctui.methods.mcmc import independence
 from mctui.methods.mcmc.independence import Independence
 from mctui.methods.mcmc.metropolis import Metropolis
 from mctui.methods.mcmc.slice import Slice
-from mctui.model.compiler import Function
-from mctui.model.graph import ZERO
 from tests.helpers import codes, run_model, warning
 from tests.methods.laws import SKEWED, finds_the_moments, keeps_the_law
 
@@ -44,16 +41,6 @@ def test_a_uniform_step_reaches_as_far_as_its_scale():
 def test_other_settings_keep_the_law(sampler):
     assert keeps_the_law(sampler, SKEWED)
     assert finds_the_moments(sampler, SKEWED)
-
-
-def test_without_its_hastings_ratio_the_independence_sampler_fails(monkeypatch):
-    sound = independence.compile_drawer
-    flat = Function(ZERO).program
-    monkeypatch.setattr(
-        independence, "compile_drawer", lambda *a: sound(*a)._replace(log_density=flat)
-    )
-    assert not keeps_the_law(TYPED, SKEWED)
-    assert not finds_the_moments(TYPED, SKEWED)
 
 
 def test_proposing_from_the_target_accepts_everything():

@@ -96,3 +96,10 @@ def test_a_new_model_falls_back_from_knobs_that_no_longer_fit():
     changes = {"method.name": "independence", "method.proposal": {"x": "normal(0, 2)"}}
     session = Session(load_preset("goldilocks", changes)).turn({"target.model": "exp(-y^2)"})
     assert session.lab.spec.method.table() == {"name": "independence", "proposal": "auto"}
+
+
+def test_a_run_saved_in_its_warm_up_replays_to_the_same_figures():
+    session = Session(load_preset("banana"), watched=True)
+    advance(session, 258)
+    assert_same_numbers(session.result(), mctui.run(session.preset().table()))
+    assert mctui.run(session.preset().table(), set={"steps": 50}).steps == 50

@@ -29,7 +29,7 @@ class Driver:
     def spec(self):
         return self.bench.snapshot.spec
 
-    async def until(self, condition, seconds=60):
+    async def until(self, condition, seconds=20):
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, self.text

@@ -120,7 +120,7 @@ async def test_a_saved_run_replays_to_the_numbers_on_the_screen(tmp_path, monkey
     (tmp_path / "mine.toml").write_text("precious")
     async with workbench(changes={"view.speed": 1000, "warmup": 100}) as screen:
         await screen.until(lambda: screen.step > 50)
-        await screen.press("left", "left", "up", "up", "right")
+        await screen.press("left", "left", "up", "up", "up", "right")
         turned_at = screen.step
         await screen.until(lambda: screen.step > turned_at + 300)
         await screen.type("smine\n")
@@ -187,7 +187,7 @@ async def test_users_text_is_shown_as_typed():
         "target": {"model": "`[red]x` ~ normal(0, 1)"},
     }
     async with workbench(preset) as screen:
-        await screen.sees("[b + theta[i] \ufffd[31m", "[/bold] [@click=app.quit]", "Trace  [red]x")
+        await screen.sees("[b + theta[i] \ufffd[31m", "[/bold] [@click=app.quit]", "[red]x  R-hat")
         await screen.keys("x")
         await screen.sees("[red]x")
         await screen.press("escape", "e")

@@ -117,7 +117,10 @@ class RaceLab(FieldLab):
         self, build: Callable[[Viewer, Size], Panel], viewers: list[Viewer], size: Size
     ) -> Tiles:
         across = len(viewers) if size.width >= 28 * len(viewers) and len(viewers) < 4 else 2
-        cell = Size(size.width // across, size.height // math.ceil(len(viewers) / across) - 1)
+        cell = Size(
+            max(size.width // across, 1),
+            max(size.height // math.ceil(len(viewers) / across) - 1, 1),
+        )
         tiles = []
         for letter, viewer in zip(self._letters, viewers, strict=True):
             panel, name = build(viewer, cell), viewer.run.spec.method.name

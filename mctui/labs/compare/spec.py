@@ -65,6 +65,9 @@ class SweepSpec(SampleSpec):
     scheduled: ClassVar[tuple[str, ...]] = ()
     live: ClassVar[tuple[str, ...]] = ()
 
+    methods = {}
+    opening = ""
+
     lab: str = "sweep"
     sweep: Sweep = Sweep.model_construct()
 

@@ -58,7 +58,7 @@ def pairs(viewer: Viewer, size: Size) -> Panel:
 
     diagonal = int(size.height >= 7 * len(shown) and size.width >= 20 * len(shown))
     across = len(shown) - 1 + diagonal
-    cell = Size(size.width // across, size.height // across)
+    cell = Size(max(size.width // across, 1), max(size.height // across, 1))
     tiles: list[Panel | None] = []
     for row in range(1 - diagonal, len(shown)):
         tiles += [pair(shown[column], shown[row]) for column in range(row)]

@@ -3,6 +3,7 @@
 import functools
 from collections import defaultdict
 from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 
@@ -111,11 +112,10 @@ def _map(viewer: Viewer, size: Size) -> Field:
         shade = _density(model, x, x_range, y_range, size)
     else:
         shade = density_of_draws(viewer, x, y, size)
+    paths = np.stack([viewer.history.recent(k, _TRAIL).values for k in (x, y)], axis=-1)
     trails = [
-        Series(xs, ys, chain_role(chain), "path")
-        for chain, (xs, ys) in enumerate(
-            zip(*(viewer.history.recent(k, _TRAIL).values for k in (x, y)), strict=True)
-        )
+        _series(_tail(path, np.ptp([x_range, y_range], axis=1)), chain_role(chain), "path")
+        for chain, path in enumerate(paths)
     ]
     return Field(
         caption="" if model.dimension == 2 else "shaded by the draws",
@@ -128,6 +128,18 @@ def _map(viewer: Viewer, size: Size) -> Field:
     )
 
 
+def _series(points: Any, role: str, style: Literal["path", "dots"], *marks: str) -> Series:
+    x, y = np.reshape(points, (-1, 2)).T
+    return Series(x, y, role, style, *marks)
+
+
+def _tail(path: np.ndarray, extents: np.ndarray) -> np.ndarray:
+    """The end of a path, short enough not to scribble over the picture."""
+    with np.errstate(all="ignore"):
+        strides = np.abs(np.diff(path, axis=0) / extents).sum(axis=1)
+    return path[-1 - int((np.cumsum(strides[::-1]) < 0.4).sum()) :]
+
+
 def density_of_draws(viewer: Viewer, x: int, y: int, size: Size) -> np.ndarray:
     ledger = viewer.run.ledger
     most = max(20_000 // (len(viewer.run.chains) * ledger.walkers), 20)
@@ -135,7 +147,9 @@ def density_of_draws(viewer: Viewer, x: int, y: int, size: Size) -> np.ndarray:
     fineness = 1 if across.size > 10 * size.width * size.height else 2
     bins = (max(2 * size.height // fineness, 4), max(size.width // fineness, 4))
     counts = np.histogram2d(up, across, bins=bins, range=(viewer.extent(y), viewer.extent(x)))[0]
-    return (counts / max(counts.max(), 1)) ** 0.5
+    # A chain that was stuck for a while must not put the rest in the shade.
+    peak = np.quantile(counts[counts > 0], 0.97) if counts.any() else 1
+    return np.minimum(counts / peak, 1) ** 0.5
 
 
 def _strands(viewer: Viewer) -> Field:
@@ -164,7 +178,7 @@ def _activity(viewer: Viewer, place: Placer, axes: list[int]) -> list[Series]:
     """The sampler's own sketches, recent proposals, the first chain's last step, and the chains."""
     run, history = viewer.run, viewer.history
     series = [
-        Series(*place(s.points, None).T, s.role, "dots" if s.glyph else "path", s.label, s.glyph)
+        _series(place(s.points, None), s.role, "dots" if s.glyph else "path", s.label, s.glyph)
         for s in run.spec.method.sketches(run.problem.model, run.chains[0], axes)
     ]
     last = history.notes[0][-1] if history.notes[0] else []
@@ -185,13 +199,13 @@ def _proposals(viewer: Viewer, place: Placer) -> list[Series]:
         room = 36 // viewer.history.chains
         for notes in reversed(steps):
             tried = [note for note in notes if note.kind in _MARKS][:room]
-            ends = place(np.array([note.end for note in tried]), notes) if tried else []
+            ends = list(place(np.array([note.end for note in tried]), notes)) if tried else []
             for note, point in zip(tried, ends, strict=True):
                 placed[_MARKS[note.kind]].append(point)
             if (room := room - len(tried)) <= 0:
                 break
     return [
-        Series(*np.transpose(placed[role, label, glyph]), role, "dots", label, glyph)
+        _series(placed[role, label, glyph], role, "dots", label, glyph)
         for role, label, glyph in sorted(placed, reverse=True)
     ]
 
@@ -201,10 +215,10 @@ def _last_step(notes: list[Note], place: Placer) -> list[Series]:
     drawn = [note for note in notes if note.kind in _LINES]
     if sum(note.kind == PATH for note in drawn) > 1:
         drawn = [note for note in drawn if note.kind in (PATH, DIVERGED)]
-    lines = defaultdict(list)
+    lines: dict[str, list[Any]] = defaultdict(list)
     for note in drawn[: _MOST_LINES if drawn and drawn[-1].kind in (PATH, DIVERGED) else 8]:
         lines[_LINES[note.kind]] += [
             *place(np.array([note.start, note.end]), notes),
             (np.nan, np.nan),
         ]
-    return [Series(*np.transpose(points), role, "path") for role, points in lines.items()]
+    return [_series(points, role, "path") for role, points in lines.items()]

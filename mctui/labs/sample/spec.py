@@ -48,7 +48,7 @@ class SamplingSpec(Spec):
             raise InputError(f'This must be a table such as `{{ x = 1 }}`, or "{BY_REJECTION}".')
         return check_numbers(start) if isinstance(start, dict) else start
 
-    def with_files(self, rename: Callable[[str], str]) -> Self:
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
         return self.model_copy(update={"target": self.target.with_files(rename)})
 
     def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -80,6 +80,9 @@ class SamplingSpec(Spec):
 
 
 class SampleSpec(SamplingSpec):
+    methods = SAMPLERS
+    opening = "banana"
+
     lab: str = "sample"
     method: Sampler = SAMPLERS["metropolis"].model_construct()
 

@@ -31,7 +31,7 @@ def _span(steps: np.ndarray) -> tuple[float, float]:
 
 def trace(viewer: Viewer, size: Size) -> Panel:
     name = viewer.names[viewer.x]
-    steps, values = _stretch(viewer, viewer.x, 1.5, 50, 400)
+    steps, values = _stretch(viewer, viewer.x, 1.5, 50, max(4 * size.width, 50))
     if not steps.size:
         return message("No steps yet.")
     warming = np.zeros(len(steps), bool)

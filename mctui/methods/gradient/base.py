@@ -168,10 +168,11 @@ class HamiltonianSampler(GradientSampler):
                 Caution("divergences", f"{facts}, so part of the target may be missed. {advice}")
             )
         if totals[log.DRAWS] > 100 * len(chains) and (stats["ebfmi"] or 1) < _LOWEST_BFMI:
-            facts = f"E-BFMI is {stats['ebfmi']:.2f}, under {_LOWEST_BFMI}: fresh momenta change the energy too little"
-            cautions.append(
-                Caution("low-bfmi", f"{facts} to reach the tails. Reparameterise the model.")
+            message = (
+                f"E-BFMI is {stats['ebfmi']:.2f}, under {_LOWEST_BFMI}: fresh momenta change the "
+                "energy too little to reach the tails. Reparameterise the model."
             )
+            cautions.append(Caution("low-bfmi", message))
         if totals[log.CAPPED] > 0.1 * totals[log.DRAWS]:
             facts = f"{totals[log.CAPPED] / totals[log.DRAWS]:.0%} of trajectories were cut short"
             cautions.append(

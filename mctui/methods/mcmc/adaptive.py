@@ -115,7 +115,7 @@ class Adaptive(Sampler):
 
     def explain(self, model: Model, notes: list[Note]) -> list[Line]:
         gain, scale, _ = notes[-1].numbers
-        learning = f"The covariance moved {number(gain, 2)} of the way to this point; the scale is {number(scale)}."
+        learning = f"Covariance moved {number(gain, 2)} of the way here; scale {number(scale)}."
         return [explain_proposal(model, notes[0]), [(learning, "muted")]]
 
     def advice(self, model: Model, acceptance: float) -> str:
@@ -128,5 +128,5 @@ class Adaptive(Sampler):
         return reach_sketch(chain.position, scale * chain.memory["root"][axes], axes)
 
     def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
-        message = "The adaptation never dies away, so the draws need not follow the target. Set `least_gain` to 0."
+        message = "Adaptation that never dies away can miss the target. Set `least_gain` to 0."
         return [Caution("still-adapting", message)] if self.least_gain else []

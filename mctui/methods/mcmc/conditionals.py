@@ -45,7 +45,7 @@ def plan_sweep(model: Model, parts: list[Part]) -> Sweep:
     for block, part in enumerate(parts):
         elements = range(len(part.places)) if drawn_singly(part) else [ALL]
         updates += [(block, element) for element in elements]
-    updates += [(NONE, i) for i in np.flatnonzero(coverage(model, parts) == 0)]
+    updates += [(NONE, int(i)) for i in np.flatnonzero(coverage(model, parts) == 0)]
     blocks, stores = lay_out(parts)
     programs = gather_programs([Function(ZERO, each).program for each in stores])
     return Sweep(np.array(updates, np.int64), blocks, programs)

@@ -135,8 +135,9 @@ class Gibbs(Sampler):
 
     def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
         message = (
-            "The conditional of {} does not match the joint density, so the chain samples something "
-            "else. Check its derivation and its arguments: `normal` takes an sd, `gamma` a rate."
+            "The conditional of {} does not match the joint density, so the chain samples "
+            "something else. Check its derivation and its arguments: "
+            "`normal` takes an sd, and `gamma` a rate."
         )
         names = wrong_conditionals(model, self._typed(model))
         return [Caution("wrong-conditional", message.format(name)) for name in names]

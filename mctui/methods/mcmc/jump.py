@@ -29,7 +29,7 @@ BIRTH, DEATH, SPLIT, MERGE = range(4)
 
 
 class Components(NamedTuple):
-    count: int  # the coordinate that holds their number
+    counter: int  # the coordinate that holds their number
     room: int
     offsets: np.ndarray  # of each vector; a component is one element of each
     slots: np.ndarray  # for every coordinate, which component it belongs to, or -1
@@ -56,9 +56,9 @@ def reversible_jump(
     arguments = np.zeros(parts.births.blocks.width)
     level = recall(target, current)
     for step in range(len(record.draws)):
-        count = int(current[parts.count])
+        count = int(current[parts.counter])
         for i in range(len(current)):
-            if i != parts.count and parts.slots[i] < count:
+            if i != parts.counter and parts.slots[i] < count:
                 level, _ = update_coordinate(
                     target, current, proposal, i, level, parts.whole[i], scales[i], rng, record
                 )
@@ -125,7 +125,7 @@ def _insert(point: np.ndarray, parts: Components, place: int, component: np.ndar
         for slot in range(parts.room - 1, place, -1):
             point[offset + slot] = point[offset + slot - 1]
         point[offset + place] = component[offset]
-    point[parts.count] += 1.0
+    point[parts.counter] += 1.0
 
 
 @helper
@@ -134,7 +134,7 @@ def _remove(point: np.ndarray, parts: Components, place: int, component: np.ndar
         component[offset] = point[offset + place]
         for slot in range(place, parts.room - 1):
             point[offset + slot] = point[offset + slot + 1]
-    point[parts.count] -= 1.0
+    point[parts.counter] -= 1.0
 
 
 class ReversibleJump(Sampler):

@@ -67,7 +67,7 @@ def _move_integers(
     rng: np.random.Generator,
 ) -> None:
     """Rows are (coordinate, lowest value, length of the cycle or 0). Beside other parameters an
-    integer moves only now and then: if all moved by ±1, the parity of their sum could not change."""
+    integer moves only now and then: if all moved by ±1, their sum would keep its parity."""
     for row in range(len(integers)):
         i, low, cycle = int(integers[row, 0]), integers[row, 1], integers[row, 2]
         moves = len(current) == 1 or 2 * len(integers) * rng.random() < 1.0

@@ -162,7 +162,7 @@ class TemperedSampler(Sampler):
         return {"temperatures": self.temperatures().tolist(), "swap_rates": rates}
 
     def advice(self, model: Model, acceptance: float) -> str:
-        return "If moves between rungs are rare, add `rungs`; if the top is stuck too, raise `hottest`."
+        return "If swaps are rare, add `rungs`; if the top is stuck too, raise `hottest`."
 
     def visits(self, sight: Sight) -> list[tuple[int, np.ndarray]]:
         """Points to mark on the ladder, each with its rung."""

@@ -103,7 +103,8 @@ class Tempering(TemperedSampler):
         if any(each.kind == CLIMB for each in notes) or notes[-1].kind != DRAWN:
             return [[("Learning the rungs' weights, with a replica on each.", "muted")]]
         moves, highest, home = notes[-1].numbers
-        trip = f"{moves:.0f} move{'s' * int(moves > 1)}, as high as T = {number(self.temperatures()[int(highest)])}"
+        hottest = number(self.temperatures()[int(highest)])
+        trip = f"{moves:.0f} move{'s' * int(moves > 1)}, as high as T = {hottest}"
         outcome = (
             move(model, notes[-1].start, notes[-1].end, "back at")
             if home

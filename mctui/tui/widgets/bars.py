@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from rich.segment import Segment
 from rich.style import Style
 
+from mctui.labs.registry import LABS
 from mctui.panels import Line
 from mctui.tui.draw.words import fit, segments, width_of
 from mctui.tui.widgets.rows import Rows
+
+_ROOM_FOR_TABS = 110
 
 
 def _clickable(row: list[Segment], action: str) -> list[Segment]:
@@ -15,11 +18,23 @@ def _clickable(row: list[Segment], action: str) -> list[Segment]:
 
 
 class StatusBar(Rows):
-    def show(self, title: str, state: Line, progress: str) -> None:
+    def show(self, lab: str, title: str, state: Line, progress: str) -> None:
         right = [*state, (f"  {progress:>17} ", "text")]
-        room = self.size.width - width_of(right) - 14
+        names = [name for name, spec in LABS.items() if spec.opening]
+        lab = lab if lab in names else names[0]
+        tabs: list[tuple[Line, str]] = [
+            (
+                [(f" {name.capitalize()} ", "accent" if name == lab else "muted")],
+                f"screen.lab({name!r})",
+            )
+            for name in names
+        ]
+        if self.size.width < _ROOM_FOR_TABS:
+            tabs = [([(f" {lab.capitalize()} ▸", "accent")], "screen.lab")]
+        room = self.size.width - width_of(right) - sum(width_of(tab) for tab, _ in tabs) - 7
         pieces: list[tuple[Line, str]] = [
-            ([(" mctui ", "accent"), (f" {fit(title, room)}", "strong")], "screen.open"),
+            *tabs,
+            ([(f" {fit(title, room)}", "strong")], "screen.open"),
             ([(" − ", "accent")], "screen.speed(-1)"),
             (state, "screen.toggle_run"),
             ([(" + ", "accent")], "screen.speed(1)"),

@@ -13,6 +13,7 @@ from textual.timer import Timer
 from textual.widgets import Static, TextArea
 
 from mctui.errors import InputError, ModelError, Span
+from mctui.labs.lab import Source
 from mctui.text import harmless
 from mctui.tui.theme import content, palette_of
 
@@ -28,11 +29,12 @@ _COLOURING = (
 class ModelText(TextArea):
     BINDINGS = [Binding("ctrl+a", "select_all"), Binding("ctrl+f", "screen.zoom")]
     marked: Span | None = None
+    coloured = True
 
     def get_line(self, line_index: int) -> Text:
         palette = palette_of(self.app)
         line = Text(harmless(self.document.get_line(line_index)), end="", no_wrap=True)
-        for pattern, role in _COLOURING:
+        for pattern, role in _COLOURING if self.coloured else ():
             line.highlight_regex(pattern, Style(color=palette.rgb(role).hex))
         if self.marked and self.marked.line == line_index + 1:
             start = min(self.marked.start, len(line) - 1)
@@ -61,7 +63,7 @@ class Editor(Vertical):
         self.area.cursor_blink = False
         self.verdict = Static(id="verdict")
         self._running_text: str | None = None
-        self._tried = ""
+        self._tried, self._key = "", "target.model"
         self._draft = False  # the text has an error, and would be lost if it were replaced
         self._timer: Timer | None = None
 
@@ -69,8 +71,11 @@ class Editor(Vertical):
         yield self.area
         yield self.verdict
 
-    def follow(self, text: str, force: bool = False) -> None:
+    def follow(self, source: Source, force: bool = False) -> None:
         """Show the running model, if that has changed and the user is not in mid-sentence."""
+        text, self._key, self.area.coloured = source.text, source.key, not source.prose
+        if self.border_title != source.title:
+            self.border_title = source.title
         if force or (text != self._running_text and not (self.area.has_focus or self._draft)):
             self._running_text = text
             if self.area.text.strip() != text.strip():
@@ -96,14 +101,14 @@ class Editor(Vertical):
     def judge(self, text: str, error: InputError | None) -> None:
         if text != self.area.text:
             return
-        span = error.span if isinstance(error, ModelError) and error.key == "target.model" else None
+        span = error.span if isinstance(error, ModelError) and error.key == self._key else None
         self._draft = error is not None
         self.area.mark(span)
-        line = [("✓ This model is running. ", "good"), ("Changes act as you type.", "muted")]
+        line = [("✓ This is running. ", "good"), ("Changes act as you type.", "muted")]
         if error:
             place = f"line {span.line}, column {span.start + 1}" if span else error.key
             line = [
-                (f"× {place}: " if place not in ("", "target.model") else "× ", "bad"),
+                (f"× {place}: " if place not in ("", self._key) else "× ", "bad"),
                 (error.cause, "text"),
             ]
         self.verdict.update(content(line, palette_of(self.app)))

@@ -126,7 +126,7 @@ class Knobs(Rows, can_focus=True):
                 (mark, "accent"),
             ]
         value, length = self._number(control), len(self._track)
-        text = str(value) if knob.whole and abs(value) < 1e5 else number(value)
+        text = f"{value:.0f}" if knob.whole and abs(value) < 1e5 else number(value)
         role = "strong"
         if control.value == AUTO:
             text, role = (text if control.tuned else AUTO), "muted"

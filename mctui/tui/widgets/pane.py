@@ -75,7 +75,7 @@ class Pane(Rows, can_focus=True):
         for short in ({}, _SHORT):
             titles = (title_of(name) for name in names)
             words = (
-                f"{key} {short.get(t, t)}".strip()
+                f"{key or '·'} {short.get(t, t)}"
                 for key, t in zip(self.tabs.values(), titles, strict=True)
             )
             labels = [(f" {text}", name) for text, name in zip(words, names, strict=True)]

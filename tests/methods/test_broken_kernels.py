@@ -1,0 +1,52 @@
+"""The shared checks are only worth having if a wrong kernel fails them."""
+
+import pytest
+
+from mctui.methods.registry import SAMPLERS
+from mctui.model import graph, unconstrained
+from tests.methods.laws import GROWING, SKEWED, broken, finds_the_moments, keeps_the_law
+
+LOPSIDED = {"x": "lognormal(log(x), 0.7)", "y": "gamma(3, 3/y)"}
+FIXED = {"x": "exponential(0.5)", "y": "lognormal(1, 1)"}
+
+
+def fails(sampler, known=SKEWED):
+    return not keeps_the_law(sampler, known, steps=16) and not finds_the_moments(sampler, known)
+
+
+def passes(sampler, known=SKEWED):
+    return keeps_the_law(sampler, known, steps=16) and finds_the_moments(sampler, known)
+
+
+def test_hastings_without_its_ratio():
+    assert passes(SAMPLERS["hastings"](proposal=LOPSIDED))
+    assert fails(SAMPLERS["hastings"](proposal=LOPSIDED, correct=False))
+
+
+@pytest.mark.parametrize(
+    ("name", "knobs", "right", "wrong"),
+    [
+        ("independence", {"proposal": FIXED}, "current_log_q - proposal_log_q", "0.0"),
+        ("multiplicative", {}, "log_correction += log_factor", "pass"),
+        ("ensemble", {}, "(dimension - 1) * math.log(z)", "0.0"),
+        ("mala", {}, "level_of(here) + log_correction", "level_of(here)"),
+        ("parallel-tempering", {"hottest": 4}, "np.exp(going_up + going_down)", "1.0"),
+        ("reversible-jump", {"moves": "split-merge", "spread": 0.5}, "2.0 * spread *", "spread *"),
+    ],
+)
+def test_a_kernel_without_its_correction(name, knobs, right, wrong):
+    known = GROWING if name == "reversible-jump" else SKEWED
+    assert passes(SAMPLERS[name](**knobs), known)
+    assert fails(broken(SAMPLERS[name], right, wrong)(**knobs), known)
+
+
+@pytest.mark.parametrize("name", ["hmc", "nuts"])
+def test_a_transform_without_its_jacobian(name, monkeypatch):
+    sound = unconstrained._constrained
+    monkeypatch.setattr(unconstrained, "_constrained", lambda *args: (sound(*args)[0], graph.ZERO))
+    assert fails(SAMPLERS[name]())
+
+
+def test_a_wrong_gibbs_conditional():
+    assert passes(SAMPLERS["gibbs"](conditionals={"x": "gamma(3, 2)"}))
+    assert fails(SAMPLERS["gibbs"](conditionals={"x": "gamma(3, 1/2)"}))
