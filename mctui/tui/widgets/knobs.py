@@ -164,6 +164,9 @@ class Knobs(Rows, can_focus=True):
     def _pointed(self) -> None:
         self.redraw()
         self.post_message(self.Pointed())
+        self.call_after_refresh(self._keep_in_view)
+
+    def _keep_in_view(self) -> None:
         around = Region(0, self.virtual_region.y + self.cursor, 1, 3)
         self.query_ancestor("#sidebar", Widget).scroll_to_region(around, animate=False)
 
