@@ -57,12 +57,12 @@ class Slider(Knob):
 
     ends: tuple[float, float]
     limits: tuple[float, float] = (-math.inf, math.inf)
-    log: bool = False  # such a knob is always positive
+    log: bool = False  # such a knob is positive, unless its limits begin at 0
     whole: bool = False
     auto: bool = False
 
     def accepts(self) -> str:
-        low, high = (f"{end:,}" if isinstance(end, int) else number(end) for end in self.limits)
+        low, high = (f"{end:,}" if isinstance(end, int) else number(end, 6) for end in self.limits)
         kind = "a whole number" if self.whole else "a number"
         if math.isfinite(self.limits[1]):
             kind += f" from {low} to {high}"
@@ -76,7 +76,11 @@ class Slider(Knob):
         if self.auto and isinstance(value, str) and value == AUTO:
             return AUTO
         fits = is_number(value) and self.limits[0] <= value <= self.limits[1]
-        if not fits or (self.log and value <= 0) or (self.whole and value != int(value)):
+        if (
+            not fits
+            or (self.log and value <= 0 and self.limits[0] < 0)
+            or (self.whole and value != int(value))
+        ):
             raise InputError(f"This must be {self.accepts()}, not {quoted(value)}.")
         return int(value) if self.whole else float(value)
 

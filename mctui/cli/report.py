@@ -10,6 +10,7 @@ from mctui.labs.lab import Lab
 from mctui.labs.tables import caution_line, estimates_grid, thinning_note
 from mctui.panels import Grid, Line, Panel, Prose, Size
 from mctui.results import Result
+from mctui.runs.changes import flatten
 from mctui.runs.headless import Check
 from mctui.text import count, number
 from mctui.tui.draw import draw
@@ -36,8 +37,11 @@ def _print(lines: Iterable[Line], stderr: bool = False, wrapped: bool = True) ->
 
 def print_result(result: Result, tables: Sequence[Grid | Prose]) -> None:
     preset, console = result.preset, Console()
-    facts = [preset.get("method", {}).get("name", result.lab)]
-    chains = f"{preset['chains']} × " if "chains" in preset else ""
+    later = (flatten(turn["set"]).get("method.name") for turn in preset.get("at", ()))
+    facts = [
+        " then ".join([preset.get("method", {}).get("name", result.lab), *filter(None, later)])
+    ]
+    chains = f"{preset['chains']} × " if isinstance(preset.get("chains"), int) else ""
     facts.append(f"{chains}{result.steps:,} steps")
     facts += [f"seed {result.seed}", f"{number(result.seconds['run'], 2)} s"]
     title = [[(preset["title"], "strong")]] if "title" in preset else []

@@ -59,7 +59,7 @@ class _Problem:
         self, model: Model, quantities: Quantities, checkpoint: Callable[[], None]
     ) -> None:
         self._model, self._quantities, self._checkpoint = model, quantities, checkpoint
-        self._cost = model.log_density.source.cost + _OVERHEAD
+        self._cost = model.log_density.cost + _OVERHEAD
         self._cheap = self._cost < 1000
         self._spent = 0.0
         self._highest = (-np.inf, np.zeros(model.dimension))

@@ -14,7 +14,7 @@ def unbounded_direction(model: Model, inside: np.ndarray) -> str | None:
     Its integral over that parameter alone is then infinite. A flat ridge that runs between the
     axes is not found this way; it shows as chains that disagree.
     """
-    if model.variable or 8 * model.dimension * model.log_density.source.cost > _MOST_COST:
+    if model.variable or 8 * model.dimension * model.log_density.cost > _MOST_COST:
         return None
     for i, name in enumerate(model.names):
         for sign, bound in zip((-1, 1), model.box[i], strict=True):

@@ -24,7 +24,7 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 Row = tuple[int, list[str]]  # its line in the file, and its cells
 
 
-def read_table(name: str) -> Table:
+def read_table(name: str, needs_names: bool = True) -> Table:
     """A shipped data set or a file. A file is read again only if it has changed."""
     path = data_sets().get(name) or Path(name)
     try:
@@ -32,17 +32,19 @@ def read_table(name: str) -> Table:
         stamp = (status.st_mtime_ns, status.st_size, status.st_ino)
     except (OSError, ValueError):
         stamp = None  # `read_text` says what is wrong
-    return _read(path, stamp)
+    return _read(path, stamp, needs_names)
 
 
 @functools.lru_cache(maxsize=2)
-def _read(path: Path, stamp: object) -> Table:
+def _read(path: Path, stamp: object, needs_names: bool) -> Table:
     text = re.sub(r"\Asep=.\n", "\n", read_text(path, MOST_BYTES))
     try:
         delimiter = _delimiter(text)
         rows = _rows(text, delimiter)
     except csv.Error as error:
         raise InputError(f"`{path.name}` is not a table: {error}.") from None
+    if not needs_names and rows and sum(map(_is_number, rows[0][1])) >= 2:
+        rows.insert(0, (0, [f"column {place + 1}" for place in range(len(rows[0][1]))]))
     names, rows = _header(rows, path.name)
     cells = np.array([row for _, row in rows], dtype=object)
     columns = {

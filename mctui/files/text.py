@@ -18,8 +18,7 @@ _MARKS = (
 _NOT_WESTERN = re.compile("[^\x00-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]|\ufffd")
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(most_bytes + 1)
@@ -27,6 +26,12 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(f"`{path}` cannot be read: {_reason(error)}.") from None
     if len(raw) > most_bytes:
         raise InputError(f"`{path}` is larger than the limit of {most_bytes // 2**20} MiB.")
+    return raw
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
+    raw = read_bytes(path, most_bytes)
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError as error:

@@ -23,7 +23,7 @@ class Job(Generic[T]):
     def _run(self, work: Callable[[Checkpoint], T]) -> None:
         try:
             result = work(self._checkpoint)
-            self.seconds = time.monotonic() - self.started
+            self.seconds = time.thread_time()
             self._future.set_result(result)
         except BaseException as error:
             self._future.set_exception(error)
@@ -45,7 +45,7 @@ class Job(Generic[T]):
 class Refresher(Generic[T]):
     """Keeps a costly value roughly up to date, on a small share of one core."""
 
-    _SHARE = 0.12
+    _SHARE = 0.2
     _SOONEST = 0.3  # seconds
     _PATIENCE = 0.02  # work this quick is waited for, so that a single step shows its figures
 

@@ -11,9 +11,14 @@ from mctui.text import count, measured, number
 Cell = tuple[str, str]
 
 
+def _value(value: float | None, e: Estimate) -> str:
+    """Without an error, as from an optimiser, it is given to many figures."""
+    return measured(value, e.se) if e.sd is not None or e.se else number(value, 8)
+
+
 def _truth(e: Estimate) -> Cell:
     if e.truth is None or e.low is None or e.high is None:
-        return measured(e.truth, e.se), "truth"
+        return _value(e.truth, e), "truth"
     covered = e.low <= e.truth <= e.high
     return measured(e.truth, e.se) + (" ✓" if covered else " ×"), "truth" if covered else "warning"
 
@@ -32,7 +37,7 @@ def _interval(e: Estimate) -> Cell:
 
 
 _COLUMNS: dict[str, Callable[[Estimate], Cell]] = {
-    "value": lambda e: (measured(e.value, e.se), "strong"),
+    "value": lambda e: (_value(e.value, e), "strong"),
     "se": lambda e: (number(e.se, 2), "text"),
     "95 % interval": _interval,
     "truth": _truth,

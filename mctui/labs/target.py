@@ -1,13 +1,20 @@
 """A preset's `[target]` table."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
 from mctui.errors import InputError
+from mctui.model.model import Model
+from mctui.model.parser import parse_model, split_lines
+from mctui.model.syntax import Name
 from mctui.model.targets import built_in_targets, data_sets
+from mctui.model.tokens import quote
+from mctui.results import Caution
 from mctui.settings import Choice, Settings, is_number
+from mctui.text import listing, shorten, suggestion
 
 
 def is_numbers(value: Any) -> bool:
@@ -26,19 +33,15 @@ def check_numbers(table: dict[str, Any]) -> dict[str, Any]:
     return table
 
 
-class TargetSpec(Settings):
-    name: str | None = None
+class ModelKeys(Settings):
+    """The keys of any `[target]` that holds a model."""
+
     model: str | None = None
     data: str | None = None
     constants: dict[str, Any] = {}
     ranges: dict[str, Any] = {}
 
     _check_constants = field_validator("constants")(check_numbers)
-
-    @field_validator("name")
-    @classmethod
-    def _check_name(cls, name: str) -> str:
-        return Choice("", tuple(built_in_targets())).check(name)
 
     @field_validator("ranges")
     @classmethod
@@ -48,6 +51,15 @@ class TargetSpec(Settings):
             if not pair or ends[0] >= ends[1]:
                 raise InputError("This must be a slider's two ends, such as `[0, 10]`.", name)
         return ranges
+
+
+class TargetSpec(ModelKeys):
+    name: str | None = None
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        return Choice("", tuple(built_in_targets())).check(name)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -73,3 +85,46 @@ class TargetSpec(Settings):
 
     def slider_ends(self) -> dict[str, Any]:
         return {**(built_in_targets()[self.name].ranges if self.name else {}), **self.ranges}
+
+
+def with_constants_written(text: str, given: Mapping[str, Any]) -> str:
+    """Model text that says it all, for the editor."""
+    constants, lines = dict(given), split_lines(text.rstrip())
+    for statement in parse_model(text):
+        left, old = statement.left, statement.right.span
+        if statement.kind == "=" and isinstance(left, Name) and left.name in constants:
+            new = _written(constants.pop(left.name))
+            lines[old.line - 1] = old.source[: old.start] + new + old.source[old.end :]
+    first = [f"{quote(name)} = {_written(value)}" for name, value in constants.items()]
+    return "\n".join([*first, *lines]).strip("\n")
+
+
+def _written(value: object) -> str:
+    return re.sub(r"\.0\b", "", repr(value))
+
+
+def check_constants_are_used(
+    constants: Mapping[str, Any], text: str, elsewhere: Iterable[str], built_in: bool
+) -> None:
+    """A constant that nothing mentions is taken for a slip if the target is built in, or if its
+    name is near one that is mentioned."""
+    texts = " ".join([text, *elsewhere])
+    for name in constants:
+        if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", texts):
+            defined = [s.left.span.text for s in parse_model(text) if s.kind == "="]
+            hint = suggestion(name, [*defined, *(set(constants) - {name})])
+            if hint or built_in:
+                key = f"target.constants.{shorten(name)}"
+                raise InputError(f"The model has no such constant.{hint}", key)
+
+
+def data_cautions(model: Model) -> list[Caution]:
+    table = model.scope.table
+    if table.columns and not model.scope.has_read_a_column:
+        names = listing(f"`{shorten(name, 20)}`" for name in table.columns)
+        return [
+            Caution("unused-data", f"The model uses no column of {table.name}, which has {names}.")
+        ]
+    rows = f"{table.dropped:,} of {table.dropped + len(table.lines):,} rows of {table.name}"
+    message = f"{rows} were left out, for a missing value in a column that the model uses."
+    return [Caution("dropped-rows", message)] if table.dropped else []

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+WORTH_THREADS = 1e-3  # seconds of work
 _scratch = threading.local()
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mctui.methods.record import ACCEPTED, REJECTED, Note
+from mctui.model.landscape import Landscape
 from mctui.model.model import Model
 from mctui.panels import Line, Range
 from mctui.text import number
@@ -23,7 +24,9 @@ def _bracket(words: list[str], more: bool) -> str:
     return words[0] if len(words) == 1 else f"({', '.join(words + ['…'] * more)})"
 
 
-def move(model: Model, start: np.ndarray, end: np.ndarray, verb: str = "proposed") -> Line:
+def move(
+    model: Model | Landscape, start: np.ndarray, end: np.ndarray, verb: str = "proposed"
+) -> Line:
     """`x = 0.41 → proposed 1.93`, for the first few coordinates that change."""
     changed = np.flatnonzero(start != end)
     shown = (changed if changed.size else np.arange(len(start)))[:2]
@@ -38,13 +41,13 @@ def move(model: Model, start: np.ndarray, end: np.ndarray, verb: str = "proposed
     return [(f"{names} = {before}{ARROW}{verb} ", "text"), (after, "strong")]
 
 
-def verdict(note: Note, correction: str = "Hastings") -> Line:
+def verdict(note: Note, correction: str = "Hastings", zero: str = "no density there") -> Line:
     """`ratio 0.17 | u = 0.62 ≥ ratio | rejected`."""
     log_ratio, u, log_correction = note.numbers
     accepted = note.kind == ACCEPTED
     if not log_ratio > -math.inf:
-        reason = "no way back" if log_correction == -math.inf else "no density there"
-        weight = f"ratio 0 ({reason})"
+        reason = "no way back" if log_correction == -math.inf else zero
+        weight = f"ratio 0 ({reason})" if reason else "ratio 0"
     elif log_correction:
         parts = (
             f"density {ratio(log_ratio - log_correction)} × {correction} {ratio(log_correction)}"

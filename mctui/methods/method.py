@@ -18,6 +18,10 @@ class Method(Settings):
     def table(self) -> dict[str, Any]:
         return {"name": self.name, **self.model_dump()}
 
+    def idle_knobs(self, problem: Any) -> tuple[str, ...]:
+        """Knobs that can do nothing for this problem, and need no room on the screen."""
+        return ()
+
     @classmethod
     def _unknown(cls, key: str) -> str:
         knobs = listing((f"`{name}`" for name in cls.model_fields), most=99) or "none"

@@ -12,6 +12,11 @@ from mctui.methods.mcmc.jump import ReversibleJump
 from mctui.methods.mcmc.metropolis import Metropolis
 from mctui.methods.mcmc.multiplicative import Multiplicative
 from mctui.methods.mcmc.slice import Slice
+from mctui.methods.optimise.anneal import Anneal
+from mctui.methods.optimise.newton import Newton
+from mctui.methods.optimise.optimiser import Optimiser
+from mctui.methods.optimise.random_search import RandomSearch
+from mctui.methods.optimise.stochastic_gradient import StochasticGradient
 from mctui.methods.population.ensemble import Ensemble
 from mctui.methods.population.evolution import DifferentialEvolution
 from mctui.methods.sampler import Sampler
@@ -37,3 +42,6 @@ _SAMPLERS: tuple[type[Sampler], ...] = (
     ReversibleJump,
 )
 SAMPLERS = {sampler.name: sampler for sampler in _SAMPLERS}
+
+_OPTIMISERS: tuple[type[Optimiser], ...] = (Anneal, RandomSearch, StochasticGradient, Newton)
+OPTIMISERS = {optimiser.name: optimiser for optimiser in _OPTIMISERS}

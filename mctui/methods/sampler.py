@@ -97,10 +97,6 @@ class Sampler(Method):
         """How many points each chain moves, and records, at a step."""
         return 1
 
-    def idle_knobs(self, model: Model) -> tuple[str, ...]:
-        """Knobs that can do nothing for this model, and need no room on the screen."""
-        return ()
-
     def sweepable(self, model: Model) -> tuple[str, ...]:
         """The knobs that a sweep can vary, the most telling first."""
         sliders = {name: knob for name, knob in self.knobs().items() if isinstance(knob, Slider)}

@@ -9,24 +9,39 @@ import numpy as np
 from mctui.errors import InputError, ModelError
 from mctui.model import graph
 from mctui.model.declarations import Declarations, subject, subjects
-from mctui.model.graph import INDEX, INFINITY, MINUS_INFINITY, ONE, ZERO, Node, apply, where
+from mctui.model.graph import INFINITY, MINUS_INFINITY, ONE, Node, apply
 from mctui.model.laws import Law
 from mctui.model.logs import log_of
-from mctui.model.model import Model, Parameter, Term, whole
-from mctui.model.parser import parse_model
+from mctui.model.model import Model, Term, whole
+from mctui.model.parameters import Parameter, note_inequalities
+from mctui.model.parser import parse_expression, parse_model
 from mctui.model.syntax import Call, Expr, Index, Items, Name, Statement, names_in
 from mctui.model.table import Table
 from mctui.model.values import Value, elementwise
 from mctui.text import listing, number, shorten, suggestion
 
+_SENSES = {"maximise": 1.0, "minimise": -1.0}
 _SETS = ("real", "integers")
 
 
 def build_model(
-    text: str, constants: Mapping[str, Any] | None = None, table: Table | None = None
+    text: str,
+    constants: Mapping[str, Any] | None = None,
+    table: Table | None = None,
+    goal: tuple[str, str] | None = None,
 ) -> Model:
-    """Check model text against its constants and data. Nothing is compiled yet."""
-    statements = parse_model(text)
+    """Check model text against its constants and data. Nothing is compiled yet.
+
+    `goal` stands for one more line, such as ("minimise", "x^2").
+    """
+    statements, used = parse_model(text), names_used(text)
+    if goal:
+        formula = parse_expression(goal[1])
+        kind: Any = goal[0]
+        statements, used = (
+            (*statements, Statement(formula.span, kind, formula, formula)),
+            used + names_used(goal[1]),
+        )
     if not statements:
         raise InputError("The model is empty. Type a density, such as `exp(-x^2/2)`.")
     if all(statement.kind == "=" for statement in statements):
@@ -34,9 +49,7 @@ def build_model(
         raise ModelError(cause, statements[-1].span)
     _check_formula_stands_alone(statements)
     try:
-        declared = Declarations(
-            statements, constants or {}, table and table.complete(names_used(text))
-        )
+        declared = Declarations(statements, constants or {}, table and table.complete(used))
         builder = _Builder(declared)
         derived = {name.name: declared.scope.value(name) for name in declared.derived}
         terms = [term for statement in statements for term in builder.terms(statement)]
@@ -49,7 +62,7 @@ def build_model(
     reported = {name: value for name, value in derived.items() if _reported(value, parameters)}
 
     def with_constants(changes: Mapping[str, float]) -> Model:
-        return build_model(text, {**(constants or {}), **changes}, table)
+        return build_model(text, {**(constants or {}), **changes}, table, goal)
 
     return Model(
         text,
@@ -60,6 +73,7 @@ def build_model(
         reported,
         declared.lengths,
         with_constants,
+        next((_SENSES[s.kind] for s in statements if s.kind in _SENSES), 0.0),
     )
 
 
@@ -78,6 +92,10 @@ def _reported(value: Value, parameters: list[Parameter]) -> bool:
 def _check_formula_stands_alone(statements: tuple[Statement, ...]) -> None:
     factors = [s for s in statements if s.kind not in ("in", "=")]
     formulas = [s for s in factors if s.kind == "formula"]
+    if len(factors) > 1 and (goal := next((s for s in factors if s.kind in _SENSES), None)):
+        other = next(s for s in factors if s is not goal)
+        cause = f"Beside `{goal.kind}` there can only be ranges (`in`) and definitions (`=`)."
+        raise ModelError(cause, other.span)
     if formulas and len(factors) > 1:
         cause = "A bare formula must be the whole density. Write `density *= ...` for a factor."
         raise ModelError(cause, formulas[-1].span)
@@ -104,13 +122,25 @@ class _Builder:
             cause = "Write `density *= ...` for a factor, or `logp += ...` for a log term."
             raise ModelError(cause, statement.left.span)
         value = self._scope.value(statement.right)
-        if statement.kind != "+=":
+        if statement.kind == "minimise":
+            value = replace(value, node=-value.node)
+        elif statement.kind not in ("+=", "maximise"):
+            note_inequalities(value.node, list(self._declared.parameters.values()))
             value = replace(value, node=log_of(value.node))
         return [Term(statement.span, value)]
 
     def _parameter(self, left: Expr) -> Parameter | None:
         name = subject(left)
         return self._declared.parameters.get(name.name) if name else None
+
+    def _place(self, left: Expr, parameter: Parameter, listed: bool = False) -> int | None:
+        """The element that a left side means; None if it means the whole parameter."""
+        if left not in self._declared.elements and not (listed and isinstance(left, Index)):
+            return None
+        chosen = self._scope.value(left).node
+        if chosen.op != "point" or chosen.args:
+            raise ModelError("Write a line for all the elements, or a line for each.", left.span)
+        return chosen.value - parameter.offset
 
     def _range(self, statement: Statement, left: Expr) -> Term:
         parameter, right = self._parameter(left), statement.right
@@ -130,7 +160,7 @@ class _Builder:
         roomy = apply("<=" if parameter.discrete else "<", low.node, high.node)
         if roomy.known and not np.all(roomy.value):
             raise ModelError("The range is empty: its lower end must come first.", right.span)
-        inside = parameter.restrict(low.node, high.node)
+        inside = parameter.restrict(low.node, high.node, self._place(left, parameter))
         if parameter.discrete:
             inside = apply("and", inside, whole(parameter.value.node))
         return Term(statement.span, inside=replace(parameter.value, node=inside))
@@ -154,7 +184,7 @@ class _Builder:
             inside.append(self._give_prior(left, law, ends, alone=not together))
         parameter = self._parameter(lefts[0])
         assert parameter is not None
-        entire = not together and parameter.name not in self._declared.by_element
+        entire = not together and lefts[0] not in self._declared.elements
         outcome = parameter.value if entire else self._scope.value(statement.left)
         if entire:
             self._check_fits(parameter, law.size, statement.right)
@@ -167,15 +197,7 @@ class _Builder:
         parameter = self._parameter(left)
         assert parameter is not None
         low, high, centre = ends
-        size, place = parameter.value.size, None
-        if isinstance(left, Index) and (parameter.name in self._declared.by_element or not alone):
-            chosen = self._scope.value(left)
-            if chosen.node.args:
-                raise ModelError("Give all elements one prior, or each its own.", left.span)
-            place = chosen.node.value - parameter.offset
-            this = apply("==", INDEX, place)
-            low, high = where(this, low, MINUS_INFINITY), where(this, high, INFINITY)
-            centre = where(this, centre, parameter.centre or ZERO)
+        size, place = parameter.value.size, self._place(left, parameter, listed=not alone)
         for (name, other), line in self._prior_lines.items():
             if name == parameter.name and (other == place or None in (other, place)):
                 cause = f"`{shorten(left.span.text)}` already has a prior, on line {line}."
@@ -184,9 +206,15 @@ class _Builder:
         if alone and place is None:
             self._check_fits(parameter, law.size, left)
             parameter.prior = law
-        parameter.centre = centre
+        parameter.centre = parameter.only_at(place, centre, parameter.centre or graph.NAN)
+        if (
+            place is not None
+            and law.discrete != parameter.discrete
+            and len([n for n, _ in self._prior_lines if n == parameter.name]) > 1
+        ):
+            raise ModelError("A vector's elements are all integers, or none is.", law.span)
         parameter.discrete |= law.discrete
-        inside = parameter.restrict(low, high)
+        inside = parameter.restrict(low, high, place)
         inside = apply("and", inside, whole(parameter.value.node) if law.discrete else ONE)
         return graph.everywhere(inside, size)
 
@@ -197,6 +225,16 @@ class _Builder:
                 "Left of `~` stands a parameter, or data alone. A function of a parameter would "
                 "need a Jacobian: give it a name and a prior, and derive the parameter from it.",
                 statement.left.span,
+            )
+        name = subject(statement.left)
+        if (
+            name
+            and name.name in self._scope.table.columns
+            and all(a.node.known for a in law.arguments)
+        ):
+            cause = f"`{name.name}` is a column, so this is a likelihood with no parameter in it."
+            raise ModelError(
+                f"{cause} If it is meant as a parameter, rename it.", statement.left.span
             )
         inside = law.supports(outcome)
         possible = np.isfinite(outcome.numbers)

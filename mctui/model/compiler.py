@@ -23,13 +23,17 @@ def _machine_code(source: str) -> Any:
 
 
 class Function:
-    """A function of a point that returns one number and writes `width` more."""
+    """A function of a point that returns one number and writes `width` more. Stores that add do
+    not say how far they reach, so give the width if there are only those."""
 
-    def __init__(self, value: Node, stores: Sequence[Store] = (), require: Node = ONE) -> None:
+    def __init__(
+        self, value: Node, stores: Sequence[Store] = (), require: Node = ONE, width: int = 0
+    ) -> None:
         self.source = generate(value, stores, require)
         self.width = max(
-            (store.offset + (store.size or 1) for store in stores if not store.add), default=0
+            (store.offset + (store.size or 1) for store in stores if not store.add), default=width
         )
+        self.cost = self.source.cost
 
     @functools.cached_property
     def program(self) -> Program:

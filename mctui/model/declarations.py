@@ -7,7 +7,7 @@ from typing import Any
 from mctui.errors import ModelError
 from mctui.model import graph
 from mctui.model.graph import INDEX, Node
-from mctui.model.model import Parameter
+from mctui.model.parameters import Parameter
 from mctui.model.scope import BUILT_IN, Scope
 from mctui.model.syntax import (
     Call,
@@ -53,7 +53,7 @@ class Declarations:
         self.parameters: dict[str, Parameter] = {}
         self.constants: dict[str, float] = {}
         self.derived: list[Name] = []
-        self.by_element: set[str] = set()  # vectors whose `~` lines each name one element
+        self.elements: set[Expr] = set()  # left sides such as `b[2]` that mean one element
         self.lengths: set[str] = set()
         self._given, self._statements = constants, statements
         self._dimension = 0
@@ -66,7 +66,8 @@ class Declarations:
         while self._unsettled:
             self._declare(next(iter(self._unsettled)))
         for statement in statements:
-            if statement.kind == "formula":
+            undeclared_goal = statement.kind in ("maximise", "minimise") and not self.parameters
+            if statement.kind == "formula" or undeclared_goal:
                 self._declare_free_names(statement.right)
 
     def _constant(self, name: str, numbers: Any) -> None:
@@ -92,14 +93,16 @@ class Declarations:
             self.scope.define(name, functools.partial(self.scope.value, right))
             self.derived.append(left)
 
-    def _mentions(self, statements: tuple[Statement, ...]) -> dict[str, list[tuple[str, Expr]]]:
-        """The `in` and `~` lines about each parameter, as (kind, left side)."""
-        mentions: dict[str, list[tuple[str, Expr]]] = {}
+    def _mentions(
+        self, statements: tuple[Statement, ...]
+    ) -> dict[str, list[tuple[Statement, Expr]]]:
+        """The `in` and `~` lines about each parameter, each with its left side."""
+        mentions: dict[str, list[tuple[Statement, Expr]]] = {}
         for statement in (s for s in statements if s.kind in ("in", "~")):
             for left in subjects(statement):
                 name = subject(left)
                 if name is not None and name.name not in self.scope:
-                    mentions.setdefault(name.name, []).append((statement.kind, left))
+                    mentions.setdefault(name.name, []).append((statement, left))
                 elif statement.kind == "in" and name is not None:
                     cause = f"`{name.name}` already has a value, so it cannot be a parameter."
                     raise ModelError(cause, left.span)
@@ -114,18 +117,24 @@ class Declarations:
             self.lengths.add(used)
             if used in self._unsettled:
                 self._declare(used)
-        shapes = [(kind, left, self._shape(left.index)) for kind, left in sized]
-        if not shapes:
+        if not sized:
             self._add(name, mentions[0][1])
             return
-        ranged = [entry for entry in shapes if entry[0] == "in"]
-        _, left, shape = max(ranged or shapes, key=lambda entry: entry[2][0])
-        for _, other, other_shape in ranged:
-            if other_shape != shape:
-                raise ModelError(f"`{name}` is declared with two different lengths.", other.span)
-        if any(other_shape != shape for _, _, other_shape in shapes):
-            self.by_element.add(name)
-        self._add(name, left, shape)
+        shapes = [self._shape(left.index) for _, left in sized]
+        longest = max(range(len(sized)), key=lambda n: shapes[n][0])
+        self._add(name, sized[longest][1], shapes[longest])
+        # `b[2]` is the whole vector unless other lines take it element by element. Then it is an
+        # element too, save on a first line that declares the length.
+        apart = [
+            line.kind
+            for (line, _), shape in zip(sized, shapes, strict=True)
+            if shape != shapes[longest]
+        ]
+        for n, (line, left) in enumerate(sized):
+            declares = n == longest == 0 and (line.kind == "in" or "~" not in apart)
+            about_itself = name in (used.name for used in names_in(line.right))
+            if (apart and not declares) or (about_itself and n > 0):
+                self.elements.add(left)
 
     def _shape(self, index: Expr) -> Shape:
         if (cells := self.scope.column(index)) is not None:

@@ -2,54 +2,18 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mctui.errors import Span
 from mctui.model import graph
 from mctui.model.compiler import Function
-from mctui.model.graph import INFINITY, MINUS_INFINITY, ONE, ZERO, Node, apply
-from mctui.model.laws import Law, between
+from mctui.model.graph import ONE, ZERO, Node, apply
+from mctui.model.parameters import Parameter, Range, ordered_ranges
 from mctui.model.scope import Scope
 from mctui.model.values import Value
 from mctui.text import listing, number
-
-
-@dataclass
-class Parameter:
-    name: str
-    offset: int
-    value: Value
-    lows: list[Node] = field(default_factory=list)
-    highs: list[Node] = field(default_factory=list)
-    discrete: bool = False
-    centre: Node | None = None
-    prior: Law | None = None  # when one `~` line covers all of it
-
-    @property
-    def length(self) -> int:
-        return self.value.size or 1
-
-    @property
-    def where(self) -> slice:
-        return slice(self.offset, self.offset + self.length)
-
-    def bounds(self, before: int) -> tuple[Node, Node]:
-        """Its range, from the bounds that read only parameters at offsets under `before`."""
-        lows, highs = (
-            [node for node in nodes if all(read < before for read in graph.offsets_read(node))]
-            for nodes in (self.lows, self.highs)
-        )
-        high = -graph.combine("max", [-node for node in highs], MINUS_INFINITY)
-        return graph.combine("max", lows, MINUS_INFINITY), high
-
-    def restrict(self, low: Node, high: Node) -> Node:
-        """Narrow the range, and return the condition for being in it."""
-        self.lows += [low] if low is not MINUS_INFINITY else []
-        self.highs += [high] if high is not INFINITY else []
-        inside = between(self.value.node, low, high, closed=self.discrete)
-        return replace(self.value, node=inside).masked(ONE)
 
 
 @dataclass(frozen=True)
@@ -71,6 +35,7 @@ class Model:
     derived: dict[str, Value]  # the derived quantities worth reporting
     lengths: set[str]  # the constants that are a vector's length
     with_constants: Callable[[Mapping[str, float]], "Model"]
+    sense: float  # 1 or -1 if it has a formula to maximise or minimise, which is its log density
 
     @property
     def variable(self) -> list[Parameter]:
@@ -93,10 +58,17 @@ class Model:
     def box(self) -> np.ndarray:
         """Each coordinate's (low, high), from the bounds that no parameter moves."""
         ends = [
-            np.column_stack([Value(end, p.value.size).numbers for end in p.bounds(before=0)])
+            [
+                Value(end, p.value.size).numbers
+                for end in p.ends([b for b in p.bounds if b.node.known])
+            ]
             for p in self.parameters
         ]
-        return np.concatenate(ends)
+        return np.concatenate([np.column_stack(pair) for pair in ends])
+
+    @functools.cached_property
+    def ranges(self) -> list[Range]:
+        return ordered_ranges(self.parameters)
 
     @functools.cached_property
     def first_step(self) -> float:
@@ -125,7 +97,7 @@ class Model:
         """The first line that leaves a point without a finite log density, and what it does."""
         for term in self.terms:
             if not np.all(graph.evaluate(term.inside.node, point, term.inside.size)):
-                return term.span, "makes the density zero"
+                return term.span, "is not satisfied" if self.sense else "makes the density zero"
         for term in self.terms:
             values = graph.evaluate(
                 term.log_density.masked(ZERO), point, term.log_density.size or 1
@@ -137,6 +109,11 @@ class Model:
                 place = f" in row {row + 1}" if term.log_density.size else ""
                 if term.log_density.size == len(self.scope.table.lines):
                     place = f" in {self.scope.table.place(row)}"
+                if self.sense:
+                    return (
+                        term.span,
+                        f"is {'undefined (NaN)' if np.isnan(values[row]) else 'infinite'}{place}",
+                    )
                 return term.span, f"makes the density {kind}{place}"
         return None
 

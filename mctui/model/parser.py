@@ -16,6 +16,7 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _PRECEDENCE = {"or": 1, "and": 2, "+": 5, "-": 5, "*": 6, "/": 6, "%": 6}
 _PRECEDENCE |= dict.fromkeys(COMPARISONS, 4)
 _NOT, _SIGN = 3, 7
+_GOALS = {f"{goal}imi{z}e": f"{goal}imise" for goal in ("max", "min") for z in "sz"}
 
 
 def split_lines(text: str) -> list[str]:
@@ -63,9 +64,11 @@ class _Parser:
 
     def statement(self) -> Statement:
         first = self._next
-        left = right = self._expression()
         kind = "formula"
-        if self._at("in", "~", "=", "*=", "+="):
+        if first.text in _GOALS and self._tokens[1].text not in ("", "in", "~", "=", "*", "/", "^"):
+            kind = _GOALS[self._take().text]
+        left = right = self._expression()
+        if kind == "formula" and self._at("in", "~", "=", "*=", "+="):
             kind = self._take().text
             right = self._range() if kind == "in" and self._at("(", "[") else self._expression()
         if self._next.kind != "end":
@@ -121,6 +124,9 @@ class _Parser:
             self._descend()
             opening = self._take()
             index = self._expression()
+            if self._at(":"):
+                colon, last = self._take(), self._expression()
+                index = Call(index.span.to(last.span), Name(colon.span, "seq"), (index, last))
             self._close(opening, "]")
             base = Index(self._since(first), base, index)
         self._depth = depth

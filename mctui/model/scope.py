@@ -17,7 +17,7 @@ from mctui.model.parser import COMPARISONS, parse_expression
 from mctui.model.syntax import Call, Chain, Expr, Index, Items, Name, Number, Unary
 from mctui.model.table import Table, levels
 from mctui.model.values import Value, elementwise, stack
-from mctui.model.vectors import BY_LEVEL, by_level, mixture, reduced
+from mctui.model.vectors import BY_LEVEL, by_level, mixture, reduced, sequence
 from mctui.text import listing, shorten, suggestion
 
 BUILT_IN = {"pi": math.pi, "inf": math.inf, "e": math.e}
@@ -28,6 +28,7 @@ _FUNCTIONS = (
     *REDUCING,
     *SUMMARIES,
     *BY_LEVEL,
+    "seq",
     *(f"{law}_mixture_{kind}" for law in DISTRIBUTIONS for kind in _DENSITIES[:2]),
     *(f"{law}_{kind}" for law in LAW_NAMES for kind in _DENSITIES[:2]),
 )
@@ -60,6 +61,10 @@ class Scope:
 
     def __contains__(self, name: str) -> bool:
         return name in self._values or name in self._pending or name in self.table.columns
+
+    @property
+    def has_read_a_column(self) -> bool:
+        return not self._values.keys().isdisjoint(self.table.columns)
 
     def parse(self, text: str) -> Value:
         return self.value(parse_expression(text))
@@ -164,6 +169,8 @@ class Scope:
                 raise ModelError(f"Write `{name}(values, column)`.", expr.span)
             return by_level(name, self.value(expr.args[0]), column, expr.span)
         args = [self.value(arg) for arg in expr.args]
+        if name == "seq":
+            return sequence(args, expr.span)
         if name in REDUCING and len(args) > 1:
             return elementwise(expr.span, REDUCING[name][1], *args)
         wanted = ELEMENTWISE[name][0] if name in ELEMENTWISE else 1

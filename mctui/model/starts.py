@@ -55,18 +55,20 @@ def find_start(model: Model, rng: np.random.Generator, fixed: np.ndarray) -> np.
     raise _no_start(model, first, searched=bool(np.isnan(fixed).any()))
 
 
+@np.errstate(all="ignore")
 def _scatter(model: Model, anchor: np.ndarray, jitter: np.ndarray, fixed: np.ndarray) -> np.ndarray:
     """Each parameter in turn, moved by `jitter` from the anchor or else from its prior's centre."""
     point = np.zeros(model.dimension)
-    for parameter in model.parameters:
-        here = parameter.where
-        centre = parameter.centre or graph.NAN
-        low, high, middle = (
-            graph.evaluate(node, point, parameter.length)
-            for node in (*parameter.bounds(before=parameter.offset), centre)
-        )
+    for part in model.ranges:
+        here, parameter = part.where, part.parameter
+        low, high = (graph.evaluate(end, point, part.length) for end in (part.low, part.high))
+        centres = graph.evaluate(parameter.centre or graph.NAN, point, parameter.length)
+        middle = centres[part.offset - parameter.offset :][: part.length]
         middle = np.where(np.isnan(anchor[here]), middle, anchor[here])
         if parameter.discrete:
+            middle = np.where(
+                np.isnan(middle) & np.isfinite(high - low), low / 2 + high / 2, middle
+            )
             middle = np.clip(np.nan_to_num(middle, posinf=0, neginf=0), low, high)
             value = np.clip(np.round(middle + jitter[here]), np.ceil(low), np.floor(high)) + 0.0
         else:
@@ -80,7 +82,7 @@ def _climb_landmarks(model: Model, start: np.ndarray, fixed: np.ndarray) -> np.n
     """The best point reached by setting one coordinate, or all at once, to a landmark."""
     marks = landmarks(model.log_density_node, model.support_node)
     movable = np.flatnonzero(np.isnan(fixed))
-    cost = len(marks) * len(movable) * (model.log_density.source.cost + model.dimension)
+    cost = len(marks) * len(movable) * (model.log_density.cost + model.dimension)
     best = start
     if cost > _MAX_SEARCH_COST or len(movable) > 4:
         return best

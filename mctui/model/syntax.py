@@ -66,7 +66,7 @@ class Statement:
     """`left KIND right`. A bare formula has the same expression on both sides."""
 
     span: Span
-    kind: Literal["formula", "in", "~", "=", "*=", "+="]
+    kind: Literal["formula", "in", "~", "=", "*=", "+=", "maximise", "minimise"]
     left: Expr
     right: Expr
 

@@ -15,7 +15,7 @@ _TOKEN = re.compile(
     |(?P<raised>⁻?[{_RAISED[:-1]}]+)
     |(?P<name>[^\W\d{_RAISED}][^\W{_RAISED}]*|∞)
     |`(?P<quoted>[^`]+)`
-    |(?P<symbol>\*\*|\*=|\+=|[<>=!]=|[-+*/^%~=<>(),\[\]−–×·⋅∗÷≤≥≠∼∈√])""",
+    |(?P<symbol>\*\*|\*=|\+=|[<>=!]=|[-+*/^%~=<>():,\[\]−–×·⋅∗÷≤≥≠∼∈√])""",
     re.VERBOSE,
 )
 # What formulas look like when they are pasted from slides.

@@ -11,6 +11,7 @@ from mctui.model.gradient import gradient
 from mctui.model.graph import INFINITY, ONE, ZERO, Node, apply, where
 from mctui.model.model import Model
 from mctui.model.transforms import unconstrain
+from mctui.model.values import stack
 
 
 @functools.lru_cache(maxsize=8)
@@ -19,12 +20,17 @@ def free_density(model: Model) -> Function:
     which the caller zeroes, and writes the model's own coordinates to the second half."""
     bound: dict[int, tuple[int, Node]] = {}  # coordinate -> its parameter's offset and value
     stores, jacobians = [], []
-    for parameter in model.parameters:
-        low, high = _substituted(list(parameter.bounds(before=parameter.offset)), bound)
-        value, log_slope = _constrained(parameter.value.node, low, high)
-        bound |= {parameter.offset + i: (parameter.offset, value) for i in range(parameter.length)}
-        stores.append(Store(model.dimension + parameter.offset, value, parameter.value.size))
-        jacobians.append(graph.total(log_slope, parameter.value.size))
+    for part in model.ranges:
+        value, log_slope = _constrained(
+            part.value.node, *_substituted([part.low, part.high], bound)
+        )
+        bound |= {part.offset + i: (part.offset, value) for i in range(part.length)}
+        stores.append(Store(model.dimension + part.offset, value, part.value.size))
+        jacobians.append(graph.total(log_slope, part.value.size))
+        own = range(part.parameter.offset, part.parameter.where.stop)
+        if part.length < len(own) and all(i in bound for i in own):  # its last element is done
+            vector = stack([bound[i][1] for i in own])
+            bound |= dict.fromkeys(own, (own.start, vector))
     level, inside = _substituted([model.log_density_node, model.support_node], bound)
     level += graph.combine("+", jacobians)
     return Function(level, [*gradient(level), *stores], inside)
@@ -32,10 +38,9 @@ def free_density(model: Model) -> Function:
 
 def free_point(model: Model, point: np.ndarray) -> np.ndarray:
     free = np.empty_like(point)
-    for parameter in model.parameters:
-        ends = parameter.bounds(before=parameter.offset)
-        low, high = (graph.evaluate(end, point, parameter.length) for end in ends)
-        free[parameter.where] = unconstrain(point[parameter.where], low, high)
+    for part in model.ranges:
+        low, high = (graph.evaluate(end, point, part.length) for end in (part.low, part.high))
+        free[part.where] = unconstrain(point[part.where], low, high)
     return free
 
 

@@ -58,3 +58,11 @@ def mixture(outcome: Value, weights: Value, components: Sequence[Law], span: Spa
         terms.append(where(used, term, MINUS_INFINITY))
     total = graph.total(weights.masked(ZERO), weights.size)
     return elementwise(span, lambda _: log_sum_exp(terms) - apply("log", total), outcome)
+
+
+def sequence(ends: Sequence[Value], span: Span) -> Value:
+    """`seq(2, 5)`, which is also what `2:5` means in an index."""
+    fixed = [float(end.node.value) for end in ends if end.node.known and end.size is None]
+    if len(ends) != 2 or len(fixed) != 2 or not 0 <= fixed[1] - fixed[0] < 1e7:
+        raise ModelError("A sequence runs from one fixed number up to another.", span)
+    return Value.of(fixed[0] + np.arange(int(fixed[1] - fixed[0]) + 1))

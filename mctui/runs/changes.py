@@ -94,6 +94,8 @@ def _drop_old_target(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
     built_in = "name" in new or "name" in target  # its constants and data go with it
     for key in (*sources, *(("constants", "ranges") if built_in else ())):
         target.pop(key, None)
+    if "model" not in sources and {"name", "tour", "image"} & set(new):  # it went with a formula
+        target.pop("model", None)
     if "name" in new:
         target.pop("data", None)
     for key in _ABOUT_THE_TARGET:

@@ -9,6 +9,7 @@ from mctui.runs.session import Session
 from mctui.text import number
 
 CHECK_ERRORS = 4.0
+_AGREEMENT = 1e-5  # where there is neither a standard error nor a tolerance
 Progress = Callable[[int, int], None]  # steps done, and steps in all
 
 
@@ -53,6 +54,7 @@ def _check_value(name: str, estimate: Estimate, expected: Expected) -> Check:
             miss <= expected.tolerance, f"{found} is {number(miss)} from {wanted}; {allowed}"
         )
     if not estimate.se:
-        return Check(miss == 0, f"{found} has no standard error; {wanted} is expected")
+        near = miss <= _AGREEMENT * max(abs(expected.value), 1)
+        return Check(near, f"{found}, with no standard error; {wanted} is expected")
     errors = miss / estimate.se
     return Check(errors <= CHECK_ERRORS, f"{found} is {errors:.1f} standard errors from {wanted}")

@@ -153,7 +153,7 @@ def _check_schedule(spec: Spec) -> None:
         try:
             for key in flatten(turn.set):
                 if not under(key, spec.scheduled):
-                    keys = listing(f"`{prefix}`" for prefix in spec.scheduled)
+                    keys = listing((f"`{prefix}`" for prefix in spec.scheduled), most=12)
                     hint = suggestion(key.partition(".")[0], spec.scheduled)
                     raise InputError(
                         f"Only keys under {keys} can change during a run.{hint}"

@@ -25,6 +25,7 @@ class Snapshot:
     spec: Spec
     step: int
     running: bool
+    finished: bool
     rate: float  # steps a second, as measured
     serial: int  # of the last command that it reflects
 
@@ -95,7 +96,9 @@ class Runner:
                 return None
             lab = self._session.lab
             look = lab.look(wanted, resting=not self._running)
-            return Snapshot(look, lab.spec, lab.step, self._running, self._rate, self._handled)
+            return Snapshot(
+                look, lab.spec, lab.step, self._running, lab.finished, self._rate, self._handled
+            )
 
         return self._send(work, visible=False)
 
@@ -120,8 +123,14 @@ class Runner:
     def _replace(self, session: Session) -> None:
         if self._session not in (None, session):
             self._current().lab.close()
+        # A run that had stopped by itself was not paused, so the next one sets off at once.
+        revived = (
+            self._session is not None
+            and self._session is not session
+            and self._session.lab.finished
+        )
         self._session = session
-        self._set_running(self._running)
+        self._set_running(self._running or revived)
 
     def _set_running(self, running: bool) -> None:
         self._running = running and self._session is not None

@@ -173,7 +173,8 @@ class Workbench(View):
         self.turn({"view.trace": "recent" if self.spec.view.whole else "whole"})
 
     def action_pick(self, key: str) -> None:
-        if control := self.control(key) or self.control(key.replace("method", "racers.a")):
+        others = (key.replace("method", "racers.a"), key.replace("data", "file"))
+        if control := next(filter(None, map(self.control, (key, *others))), None):
             self._ask_for(control)
 
     def action_panel(self, place: int) -> None:
@@ -199,6 +200,8 @@ class Workbench(View):
                 self._ask_for(action.control)
             else:
                 self.turn(action.changes)
+                if not self.running and self.snapshot and self.snapshot.finished:
+                    self.action_toggle_run()
 
     def action_lab(self, name: str = "") -> None:
         """Open a lab's first preset; by default the next lab's."""

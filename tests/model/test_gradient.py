@@ -84,6 +84,8 @@ def test_every_distribution_in_its_outcome_and_its_arguments(name, arguments, re
         "b[1] ~ normal(0, 1)\nb[2] ~ gamma(2, 1)\nb[3] ~ beta(2, 2)\ny ~ normal(b[1], b[2] + b[3])",
         "r in (-1, 1)\ns in (0, inf)\nv[2] ~ multi_normal([r, 0], [[s^2, r*s], [r*s, 1]])",
         "w ~ beta(2, 2)\nm[2] ~ normal(0, 1)\nlogp += normal_mixture_lpdf(y, [w, 1 - w], m, w)",
+        "m[4] ~ normal(0, 1)\ndensity *= m[1] < m[2] < m[3] < m[4]\nlogp += m*[1, 2, 3, 4]",
+        "q ~ uniform(0, p)\np ~ beta(2, 2)\ny[2:5] ~ normal(q*y[1:4], 1)",
         "b ~ normal(0, 1)\nt[g] ~ normal(mean_by(y*b, g), 1)",
     ],
 )

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+import mctui
 from mctui.errors import ModelError
 from mctui.model.build import build_model
 from mctui.model.quantities import Quantities
 from mctui.model.table import Table
-from tests.helpers import log_density
+from tests.helpers import log_density, run_model, warning
 
 Y = np.array([1.5, 0.2, 3.0, 2.2])
 TABLE = Table(
@@ -94,3 +95,38 @@ def test_errors(text, words):
     with pytest.raises(ModelError) as caught:
         build_model(text, table=TABLE)
     assert words in caught.value.cause
+
+
+@pytest.mark.parametrize(
+    ("text", "lows", "highs"),
+    [
+        ("b[1] ~ normal(0, 1)\nb[2] ~ beta(2, 2)", [-np.inf, 0], [np.inf, 1]),
+        ("b[1] ~ normal(0, 1)\nb[2] ~ normal(0, 1)\nb[2] in (0, 5)", [-np.inf, 0], [np.inf, 5]),
+        ("b[3] ~ normal(0, 1)\nb[2] in (0, inf)", [-np.inf, 0, -np.inf], [np.inf] * 3),
+        ("b[2] in (0, 5)\nb[1] ~ normal(0, 1)\nb[2] ~ uniform(-1, 1)", [0, 0], [5, 1]),
+        ("b[2] in (0, 5)\nb[2] ~ uniform(-1, 1)", [0, 0], [1, 1]),
+    ],
+)
+def test_an_index_on_the_left_is_an_element_or_the_length(text, lows, highs):
+    np.testing.assert_array_equal(build_model(text).box.T, [lows, highs])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "b ~ normal(0, 1)\nb in (a, inf)\na ~ normal(0, 1)\ngap = b - a",
+        "m[2] ~ normal(0, 1)\nm[2] in (m[1], inf)\ngap = m[2] - m[1]",
+        "m[2] ~ normal(0, 1)\ndensity *= m[2] < m[1]\ngap = m[1] - m[2]",
+    ],
+)
+def test_an_ordering_is_transformed_away_however_it_is_written(text):
+    result = run_model(text, {"name": "nuts", "target_accept": 0.95}, steps=4000)
+    assert result.stats["divergences"] < 10
+    assert abs(result.estimates["gap"].value - 2 / np.pi**0.5) < 4 * result.estimates["gap"].se
+
+
+def test_a_parameter_named_like_a_column_is_caught():
+    with pytest.raises(ModelError, match="`y` is a column"):
+        build_model("y ~ normal(0, 5)\na ~ normal(y[1], 1)", table=TABLE)
+    result = mctui.run({"target": {"data": "pima", "model": "BMI ~ normal(0, 1)"}, "steps": 10})
+    assert "`npreg`" in warning(result, "unused-data")

@@ -14,10 +14,13 @@ FAST = {"view.speed": 1000, "warmup": 100}
 
 @pytest.mark.parametrize("name", shipped())
 def test_every_panel_of_every_preset_can_be_drawn_from_the_first_step(name):
-    session = Session(load_preset(name, {"warmup": 25}), watched=True)
+    session = Session(
+        load_preset(name, {"warmup": 25} if hasattr(load_preset(name), "warmup") else {}),
+        watched=True,
+    )
     panels = [panel for group in session.lab.layout for panel in group]
     for steps, size in ((0, Size(50, 9)), (1, Size(14, 3)), (24, Size(3, 1)), (90, Size(110, 34))):
-        while steps:
+        while steps and not session.lab.finished:
             steps -= session.advance(steps)
         look = session.lab.look(dict.fromkeys(panels, size), resting=True)
         drawn = {panel: draw(look.panels[panel], size, DARK).rows for panel in panels}

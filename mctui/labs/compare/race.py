@@ -1,15 +1,15 @@
 """A race: two to four methods on one target, step for step."""
 
-import dataclasses
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from mctui.errors import InputError
 from mctui.labs.compare.field import FieldLab, entrant
-from mctui.labs.compare.spec import NOBODY, RACERS, CompareSpec
+from mctui.labs.compare.spec import CompareSpec
 from mctui.labs.controls import setting_controls
 from mctui.labs.lab import Layout, Look
+from mctui.labs.racers import about_racer, racer_controls, side_by_side
 from mctui.labs.sample.controls import plot_controls, sampler_controls, target_controls
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.lab import PANELS
@@ -18,12 +18,11 @@ from mctui.labs.sample.summary import WARMING, prepare_summary
 from mctui.labs.sample.viewer import Viewer
 from mctui.labs.sample.watch import Watch
 from mctui.labs.tables import notes
-from mctui.panels import Control, Grid, Line, Option, Panel, Size, Tiles
+from mctui.panels import Control, Grid, Line, Panel, Size, Tiles
 from mctui.results import Caution, Summary, defined
 from mctui.text import count, number
 
 _PLOTS = ("trace", "scene", "histogram", "acf", "running", "acceptance")
-_NOBODY = Option(NOBODY, "Leave this place empty")
 
 
 class RaceLab(FieldLab):
@@ -33,13 +32,8 @@ class RaceLab(FieldLab):
             [],
         )
         for letter, method in spec.racers.items():
-            try:
+            with about_racer(letter):
                 runs.append(Experiment(entrant(spec, method), watched, problem, share=2))
-            except InputError as error:
-                error.key = error.key.replace(
-                    "method", f"racers.{letter}", error.key.startswith("method")
-                )
-                raise
         super().__init__(spec, problem, runs)
         self._watches = [Watch(run) for run in runs]
         self._letters = list(spec.racers)
@@ -101,7 +95,7 @@ class RaceLab(FieldLab):
             progress=self.runs[0].progress,
             panels={name: panel for name, panel in panels.items() if name in wanted},
             controls=self._controls(viewers[0]),
-            story=_leaders(standings),
+            story=[] if self.runs[0].warming else _leaders(standings),
             warnings=warnings,
             verdict=[
                 (
@@ -116,31 +110,21 @@ class RaceLab(FieldLab):
     def _side_by_side(
         self, build: Callable[[Viewer, Size], Panel], viewers: list[Viewer], size: Size
     ) -> Tiles:
-        across = len(viewers) if size.width >= 28 * len(viewers) and len(viewers) < 4 else 2
-        cell = Size(
-            max(size.width // across, 1),
-            max(size.height // math.ceil(len(viewers) / across) - 1, 1),
+        headings = (
+            f"{a.upper()} {v.run.spec.method.name}"
+            for a, v in zip(self._letters, viewers, strict=True)
         )
-        tiles = []
-        for letter, viewer in zip(self._letters, viewers, strict=True):
-            panel, name = build(viewer, cell), viewer.run.spec.method.name
-            tiles.append(
-                dataclasses.replace(panel, caption=f"{letter.upper()} {name}  {panel.caption}")
-            )
-        return Tiles(panels=tiles, across=across)
+        builders = (functools.partial(build, viewer) for viewer in viewers)
+        return side_by_side(list(zip(headings, builders, strict=True)), size)
 
     def _controls(self, viewer: Viewer) -> dict[str, list[Control]]:
-        controls = {"Target": target_controls(self.runs[0], self.problem.model.constants)}
-        for letter, run in zip(self._letters, self.runs, strict=True):
-            controls[letter.upper()] = sampler_controls(run, f"racers.{letter}", _NOBODY)
-        if free := [letter for letter in RACERS if letter not in self._letters]:
-            chooser = sampler_controls(self.runs[0], f"racers.{free[0]}", _NOBODY)[0]
-            controls[free[0].upper()] = [dataclasses.replace(chooser, value=NOBODY)]
-        controls = {
-            title: controls[title] for title in sorted(controls, key=lambda t: (t != "Target", t))
+        knobs = {
+            a: functools.partial(sampler_controls, run)
+            for a, run in zip(self._letters, self.runs, strict=True)
         }
         return {
-            **controls,
+            "Target": target_controls(self.runs[0], self.problem.model.constants),
+            **racer_controls(knobs),
             "Run": [
                 *plot_controls(viewer, 2),
                 *setting_controls(self.spec, "chains", "seed", "warmup"),

@@ -5,16 +5,12 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import field_serializer, field_validator
 
-from mctui.errors import InputError, about
 from mctui.labs.lab import Lab
+from mctui.labs.racers import read_racers, write_racers
 from mctui.labs.sample.spec import SampleSpec, SamplingSpec
-from mctui.methods.method import read_method
 from mctui.methods.registry import SAMPLERS
 from mctui.methods.sampler import Sampler
 from mctui.settings import AUTO, Knob, Settings, Slider, Tunable
-
-RACERS = ("a", "b", "c", "d")
-NOBODY = "none"
 
 
 class CompareSpec(SamplingSpec):
@@ -29,20 +25,11 @@ class CompareSpec(SamplingSpec):
     @field_validator("racers", mode="plain")
     @classmethod
     def _read_racers(cls, tables: Any) -> dict[str, Sampler]:
-        if not isinstance(tables, dict) or not set(tables) <= set(RACERS):
-            raise InputError("These are the tables `[racers.a]` to `[racers.d]`, a method each.")
-        racers = {}
-        for letter, table in sorted(tables.items()):
-            with about(letter, within=True):
-                if table != {"name": NOBODY}:
-                    racers[letter] = read_method(table, SAMPLERS)
-        if len(racers) < 2:
-            raise InputError("A race needs at least two methods.")
-        return racers
+        return read_racers(tables, SAMPLERS)
 
     @field_serializer("racers")
     def _write_racers(self, racers: dict[str, Sampler]) -> dict[str, Any]:
-        return {letter: method.table() for letter, method in racers.items()}
+        return write_racers(racers)
 
     def open(self, watched: bool) -> Lab:
         from mctui.labs.compare.race import RaceLab

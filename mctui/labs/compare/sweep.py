@@ -20,7 +20,7 @@ from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.summary import WARMING, tuned_knobs
 from mctui.labs.tables import notes
 from mctui.panels import Control, Grid, Line, Option, Panel, Plot, Rule, Series, Size
-from mctui.results import Estimate, Summary, defined
+from mctui.results import Caution, Estimate, Summary, defined
 from mctui.settings import AUTO, Choice, Slider
 from mctui.text import number
 
@@ -91,7 +91,15 @@ class SweepLab(FieldLab):
                 for n, f in zip(self.estimate_names(), figures, strict=True)
             },
             stats={"knob": self._knob, "points": [point._asdict() for point in points]},
+            warnings=self._warnings(best),
         )
+
+    def _warnings(self, best: Point) -> list[Caution]:
+        if not best.efficiency > 0:
+            return [Caution("stuck", f"No chain moved at any `{self._knob}`. Sweep other values.")]
+        if best.value in (self._values[0], self._values[-1]):
+            return [Caution("capped", "The best value is at an end of the sweep. Widen it.")]
+        return []
 
     def tables(self, summary: Summary) -> list[Grid]:
         return [self._grid([Point(**point) for point in summary.stats["points"]])]
@@ -123,7 +131,7 @@ class SweepLab(FieldLab):
             panels={name: panel for name, panel in panels.items() if name in wanted},
             controls=self._controls(),
             story=self._story(best),
-            warnings=[],
+            warnings=self._warnings(best) if self.step > 1000 else [],
             verdict=[
                 (
                     WARMING.message if self.runs[0].warming else "Press k to go on with the best.",
@@ -138,14 +146,7 @@ class SweepLab(FieldLab):
         if not best.efficiency > 0:
             return []
         found = f"{self._knob} {number(best.value)}, where the acceptance is {best.acceptance:.2f}."
-        edge = best.value in (self._values[0], self._values[-1])
-        return [
-            [
-                ("Most efficient so far: ", "text"),
-                (found, "strong"),
-                (" Widen the sweep." * edge, "warning"),
-            ]
-        ]
+        return [[("Most efficient so far: ", "text"), (found, "strong")]]
 
     def _controls(self) -> dict[str, list[Control]]:
         run, (knob, low, high, points) = (

@@ -2,26 +2,23 @@
 
 import copy
 import time
-from itertools import groupby
 
 import numpy as np
 
 from mctui.diagnostics.ledger import Ledger
 from mctui.errors import about
-from mctui.labs.sample.history import NOTED_STEPS, History
+from mctui.labs.history import History, advance_noting
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.spec import BY_REJECTION, SampleSpec
-from mctui.labs.workers import for_each, scratch
-from mctui.methods.record import Note, Record, new_record, part_of, read_notes
+from mctui.labs.workers import WORTH_THREADS, for_each, scratch
+from mctui.methods.record import new_record
 from mctui.methods.sampler import Advance, Chain
 from mctui.model.model import Model
 from mctui.model.runtime import call_each
 from mctui.model.starts import find_start, fixed_coordinates, start_by_rejection
 
 _CHUNK_NUMBERS = 2**20
-_NOTE_NUMBERS = 2**18
-_WORTH_THREADS = 1e-3  # seconds
-_WORTH_TIMING = 5e-3
+_WORTH_TIMING = 5e-3  # seconds
 
 
 def start_point(spec: SampleSpec, model: Model, rng: np.random.Generator) -> np.ndarray:
@@ -82,7 +79,7 @@ class Stepper:
             self._advance_one(number, chains[number], steps, ledger, shown)
 
         began = time.perf_counter()
-        parallel = self._seconds_a_step * steps > _WORTH_THREADS
+        parallel = self._seconds_a_step * steps > WORTH_THREADS
         for_each(advance_one, len(chains), parallel, spare=history is not None)  # for the screen
         self._seconds_a_step = (time.perf_counter() - began) / steps
         ledger.count += steps
@@ -97,16 +94,10 @@ class Stepper:
             scratch("draws", steps, self.walkers, dimension),
             scratch("acceptance", steps),
         )
-        everything = new_record(draws.reshape(steps, -1), acceptance)
-        quiet = max(steps - NOTED_STEPS, 0) if history else steps
-        if quiet:
-            self._advance(chain, part_of(everything, 0, quiet))
-            chain.age += quiet
-        for first, last in ((quiet, steps - 1), (max(quiet, steps - 1), steps)):
-            if history and last > first:
-                history.notes[number].extend(
-                    self._noted(chain, part_of(everything, first, last), last == steps)
-                )
+        record = new_record(draws.reshape(steps, -1), acceptance)
+        advance_noting(
+            self._advance, chain, record, dimension, history.notes[number] if history else None
+        )
         extras = scratch("extras", steps, self.walkers, function.width if function else 0)
         if function:
             points = draws.reshape(-1, dimension)
@@ -121,14 +112,3 @@ class Stepper:
         ledger.add(number, acceptance.reshape(-1, 1, 1), dimension + extras.shape[2])
         if history:
             history.add(number, draws[:, 0], extras[:, 0], acceptance)
-
-    def _noted(self, chain: Chain, record: Record, in_full: bool) -> list[list[Note]]:
-        """Take some steps and return their notes. Only the last step of a chunk is explained, so
-        the others make do with less room."""
-        dimension = len(chain.position)
-        room = min(max(_NOTE_NUMBERS // dimension, 8), 1100 if in_full else 60)
-        record = new_record(record.draws, record.acceptance, room, dimension)
-        self._advance(chain, record)
-        chain.age += len(record.draws)
-        notes = read_notes(record.notes[: record.cursor[1]].copy())
-        return [list(step) for _, step in groupby(notes, lambda note: note.step)]

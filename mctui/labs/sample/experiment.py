@@ -6,8 +6,8 @@ import numpy as np
 
 from mctui.diagnostics.ledger import Ledger
 from mctui.errors import InputError
+from mctui.labs.history import History
 from mctui.labs.sample.chains import Stepper, new_chains, start_point
-from mctui.labs.sample.history import History
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.spec import SampleSpec
 from mctui.methods.sampler import Chain

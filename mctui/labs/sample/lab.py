@@ -20,10 +20,14 @@ from mctui.labs.tables import errors_grid, estimates_grid, notes, quantiles_grid
 from mctui.methods.sampler import Sight
 from mctui.panels import Line, Panel, Size
 from mctui.results import QUANTILES, Caution, Summary
+from mctui.text import count
 
 
 def _estimates(viewer: Viewer, size: Size) -> Panel:
-    return estimates_grid(viewer.estimates, thinning_note(viewer.summary.stats))
+    stats, now = viewer.summary.stats, viewer.run.ledger.count
+    behind = now - stats.get("steps_counted", now)
+    lag = f"At step {count(viewer.run.step - behind)}. " * (behind > max(now / 4, 500))
+    return estimates_grid(viewer.estimates, lag + thinning_note(stats))
 
 
 def _quantiles(viewer: Viewer, size: Size) -> Panel:

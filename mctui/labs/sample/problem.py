@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import re
 from collections.abc import Iterable
 
 from mctui.diagnostics.exact import Exact, exact_answers
@@ -11,13 +10,11 @@ from mctui.files.tables import read_table
 from mctui.labs.background import Checkpoint, Job
 from mctui.labs.lab import Source
 from mctui.labs.sample.spec import SampleSpec
+from mctui.labs.target import check_constants_are_used, with_constants_written
 from mctui.methods.sampler import Sampler
 from mctui.model.build import build_model
-from mctui.model.parser import parse_model, split_lines
 from mctui.model.quantities import Quantities
-from mctui.model.syntax import Name
 from mctui.model.tokens import quote
-from mctui.text import shorten, suggestion
 
 _REMEMBERED = 32
 _answers: dict[bytes, Exact] = {}
@@ -30,8 +27,13 @@ class Problem:
         with about("target.data"):
             table = read_table(spec.target.data_source) if spec.target.data_source else None
         with about("target.model"):
-            _check_constants_are_used(spec, [spec.method, *methods])
+            elsewhere = [*spec.estimate.values(), *map(repr, (spec.method, *methods))]
+            check_constants_are_used(
+                spec.target.constants, spec.target.text, elsewhere, bool(spec.target.name)
+            )
             self.model = build_model(spec.target.text, spec.target.constants, table)
+            if self.model.sense:
+                raise InputError('A formula to maximise or minimise needs `lab = "optimise"`.')
             self.model.log_density.program  # noqa: B018 - compile now, where errors have a key
         self.quantities = Quantities(self.model, spec.estimate)
         self._job: Job[Exact] | None = None
@@ -67,32 +69,7 @@ class Problem:
     @functools.cached_property
     def source(self) -> Source:
         """The model with its constants and estimates written in, so that the text says it all."""
-        text, constants = self.target.text, dict(self.target.constants)
-        lines = split_lines(text.rstrip())
-        for statement in parse_model(text):
-            left, old = statement.left, statement.right.span
-            if statement.kind == "=" and isinstance(left, Name) and left.name in constants:
-                new = _written(constants.pop(left.name))
-                lines[old.line - 1] = old.source[: old.start] + new + old.source[old.end :]
-        first = [f"{quote(name)} = {_written(value)}" for name, value in constants.items()]
         expressions = {name: text.strip() for name, text in self.expressions.items()}
-        last = [f"{quote(name)} = {text}" for name, text in expressions.items() if name != text]
-        whole = "\n".join([*first, *lines, *last]).lstrip("\n")
-        return Source(whole, "target.model", {"target.constants": {}, "estimate": {}})
-
-
-def _written(value: object) -> str:
-    return re.sub(r"\.0\b", "", repr(value))
-
-
-def _check_constants_are_used(spec: SampleSpec, methods: list[Sampler]) -> None:
-    """A constant that nothing mentions is taken for a slip if the target is built in, or if its
-    name is near one that is mentioned."""
-    texts = " ".join([spec.target.text, *spec.estimate.values(), *map(repr, methods)])
-    for name in spec.target.constants:
-        if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", texts):
-            defined = [s.left.span.text for s in parse_model(spec.target.text) if s.kind == "="]
-            hint = suggestion(name, [*defined, *(set(spec.target.constants) - {name})])
-            if hint or spec.target.name:
-                key = f"target.constants.{shorten(name)}"
-                raise InputError(f"The model has no such constant.{hint}", key)
+        lines = [with_constants_written(self.target.text, self.target.constants)]
+        lines += [f"{quote(name)} = {text}" for name, text in expressions.items() if name != text]
+        return Source("\n".join(lines), "target.model", {"target.constants": {}, "estimate": {}})

@@ -21,10 +21,12 @@ def on_the_same_target(spec: SamplingSpec, lab: str, speed: int) -> dict[str, An
 
 
 def comparison(run: Experiment) -> dict[str, Any]:
-    """The present method against two others; or against its own defaults, if none can serve."""
+    """The present method against two others; or, where only reversible jump can serve, against
+    each of its kinds of move."""
     method, model = run.spec.method, run.problem.model
     rivals = [name for name in _RIVALS if name != method.name and not SAMPLERS[name].refusal(model)]
-    tables = [method.table(), *({"name": name} for name in rivals[:2] or [method.name])]
+    jumps = [{"name": method.name, "moves": kind} for kind in ("birth-death", "split-merge")]
+    tables = [method.table(), *([{"name": name} for name in rivals[:2]] or jumps)]
     racers = dict(zip("abc", tables, strict=False))
     return {**on_the_same_target(run.spec, "compare", 1000), "title": "A race", "racers": racers}
 

@@ -68,7 +68,7 @@ def _profile(model: Model, ends: Range, size: Size) -> tuple[np.ndarray, np.ndar
 
 @functools.lru_cache(maxsize=4)
 def _density(model: Model, across: int, x_range: Range, y_range: Range, size: Size) -> np.ndarray:
-    wanted = 8 * size.width * size.height * model.log_density.source.cost
+    wanted = 8 * size.width * size.height * model.log_density.cost
     fineness = 2 * min(1.0, (_MOST_COST / wanted) ** 0.5)
     columns, rows = (max(int(fineness * n), 8) for n in (size.width, 2 * size.height))
     grid = np.stack(np.meshgrid(_centres(x_range, columns), _centres(y_range, rows)), axis=-1)

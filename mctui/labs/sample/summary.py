@@ -11,6 +11,7 @@ from mctui.diagnostics.exact import Exact
 from mctui.diagnostics.improper import unbounded_direction
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.sample.experiment import Experiment
+from mctui.labs.target import data_cautions
 from mctui.labs.workers import for_each
 from mctui.methods.sampler import Chain, Sampler
 from mctui.methods.target import UNDEFINED
@@ -55,7 +56,7 @@ def prepare_summary(
 
         for_each(estimate_one, len(reported), most == MOST_BLOCKS and sample.draws.size > 100_000)
         warnings = [
-            *_dropped_rows(model),
+            *data_cautions(model),
             *_improper(model, exact, chains[0]),
             *_undefined_density(model, chains),
             *method.cautions(model, chains),
@@ -83,13 +84,6 @@ def tuned_knobs(method: Sampler, chains: list[Chain]) -> dict[str, float]:
 
 
 WARMING = Caution("warming-up", "These figures are from a warm-up, and start again after it.")
-
-
-def _dropped_rows(model: Model) -> list[Caution]:
-    table = model.scope.table
-    rows = f"{table.dropped:,} of {table.dropped + len(table.lines):,} rows of {table.name}"
-    message = f"{rows} were left out, for a missing value in a column that the model uses."
-    return [Caution("dropped-rows", message)] if table.dropped else []
 
 
 def _improper(model: Model, exact: Exact, chain: Chain) -> list[Caution]:

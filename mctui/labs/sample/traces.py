@@ -3,7 +3,7 @@
 import numpy as np
 
 from mctui.diagnostics.estimates import interval_width
-from mctui.labs.sample.history import Stretch
+from mctui.labs.history import Stretch, rolling, turn_rules
 from mctui.labs.sample.viewer import Viewer
 from mctui.panels import Panel, Plot, Rule, Series, Size, chain_role, message
 from mctui.text import measured, number
@@ -14,15 +14,6 @@ def _stretch(viewer: Viewer, column: int, seconds: float, fewest: int, most: int
     if view.whole:
         return viewer.history.whole(column)
     return viewer.history.recent(column, int(np.clip(seconds * view.speed or most, fewest, most)))
-
-
-def _marks(viewer: Viewer, steps: np.ndarray) -> list[Rule]:
-    """A rule at every knob turn in view, with the last one named."""
-    marks = [(step, label) for step, label in viewer.history.marks if step >= steps[0] - 1][-12:]
-    return [
-        Rule(step, "warning", True, label if place == len(marks) else "")
-        for place, (step, label) in enumerate(marks, 1)
-    ]
 
 
 def _span(steps: np.ndarray) -> tuple[float, float]:
@@ -51,7 +42,7 @@ def trace(viewer: Viewer, size: Size) -> Panel:
     return Plot(
         caption=f"{name}  R-hat {rhat:.3f}" if rhat and rhat < 100 else name,
         series=[*series, *viewer.incident_marks(-1, viewer.x)],
-        rules=_marks(viewer, steps),
+        rules=turn_rules(viewer.history, steps),
         x_range=_span(steps),
         y_range=(finite.min(initial=low), finite.max(initial=high)),
     )
@@ -61,18 +52,13 @@ def acceptance(viewer: Viewer, size: Size) -> Panel:
     steps, values = _stretch(viewer, -1, 15, 200, 4000)
     if not steps.size:
         return message("No steps yet.")
-    window = max(len(steps) // 20, 1 if steps[-1] - steps[0] > 50 * len(steps) else 25)
-    sums = np.concatenate([[0.0], np.cumsum(values.mean(axis=0))])
-    ends = np.arange(1, len(steps) + 1)
-    starts = np.maximum(ends - window, 0)
-    rolling = (sums[ends] - sums[starts]) / (ends - starts)
-    shown = slice(min(window, len(steps) // 4), None)
+    shown, rates = rolling(Stretch(steps, values), 20)
     band = viewer.run.spec.method.best_acceptance(viewer.run.problem.model)
     aim = f"  best {number(band[0], 2)}–{number(band[1], 2)}" if band else ""
     return Plot(
-        caption=f"{rolling[-1]:.2f}{aim}",
-        series=[Series(steps[shown], rolling[shown], "estimate")],
-        rules=[*(Rule(edge, "good") for edge in band or ()), *_marks(viewer, steps)],
+        caption=f"{rates[-1]:.2f}{aim}",
+        series=[Series(shown, rates, "estimate")],
+        rules=[*(Rule(edge, "good") for edge in band or ()), *turn_rules(viewer.history, steps)],
         x_range=_span(steps),
         y_range=(0.0, 1.0),
     )

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mctui.diagnostics.exact import Exact
+from mctui.labs.history import History
 from mctui.labs.sample.experiment import Experiment
-from mctui.labs.sample.history import History
 from mctui.panels import Range, Series
 from mctui.results import Estimate, Summary
 

@@ -149,5 +149,5 @@ class Nuts(HamiltonianSampler):
             ("made a U-turn", "good"),
             ("! diverged", "bad"),
         )
-        path = (f"{taken:.0f} leapfrog steps of {number(size)}, then ", "text")
+        path = (f"{taken:.0f} leapfrog step{'s' * int(taken > 1)} of {number(size)}, then ", "text")
         return [[path, ending[int(outcome)], BAR, *move(model, choice.start, choice.end, "chose")]]

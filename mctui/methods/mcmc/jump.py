@@ -15,7 +15,8 @@ from mctui.methods.typed import log_proposal
 from mctui.methods.walks import update_coordinate
 from mctui.model import graph
 from mctui.model.draws import draw_all
-from mctui.model.model import Model, Parameter
+from mctui.model.model import Model
+from mctui.model.parameters import Parameter
 from mctui.model.parser import parse_expression
 from mctui.model.proposals import Drawer, Part, compile_drawer
 from mctui.model.runtime import call

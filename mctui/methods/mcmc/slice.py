@@ -123,7 +123,7 @@ class Slice(Sampler):
         return lines
 
     def advice(self, model: Model, acceptance: float) -> str:
-        return "Try a larger `width` to reach further, or run for longer."
+        return "Try a `width` near the target's own, or `auto`, or run for longer."
 
     def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
         capped = pooled(chains, "capped")

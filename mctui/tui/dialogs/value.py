@@ -1,5 +1,6 @@
 """The prompt for a knob's value."""
 
+import re
 from collections.abc import Awaitable, Callable
 from typing import Any
 
@@ -8,6 +9,8 @@ from mctui.runs.changes import parse_value
 from mctui.settings import FileName, Formula, Knob
 from mctui.tui.dialogs.prompt import Prompt
 from mctui.tui.widgets.knobs import shown_value
+
+_NAMED = re.compile(r"([^(){}:=~]+)[:=~](.*)")
 
 
 def value_prompt(control: Control, turn: Callable[[dict[str, Any]], Awaitable[None]]) -> Prompt:
@@ -29,9 +32,9 @@ def value_prompt(control: Control, turn: Callable[[dict[str, Any]], Awaitable[No
 
 
 def _typed(text: str, control: Control) -> Any:
-    if isinstance(control.knob, Formula) and ":" in text:
-        entries = (entry.partition(":") for entry in text.split(";") if entry.strip())
-        return {name.strip(): formula.strip() for name, _, formula in entries}
+    entries = [_NAMED.fullmatch(entry.strip()) for entry in text.split(";") if entry.strip()]
+    if isinstance(control.knob, Formula) and entries and all(entries):
+        return {entry[1].strip(): entry[2].strip() for entry in entries if entry}
     value = parse_value(text)
     if isinstance(control.knob, Formula) and not isinstance(value, dict | list):
         return text

@@ -35,7 +35,7 @@ class Story(Rows, can_focus=True):
         if notice:
             judged = wrap(notice, width)
             told = told[: max(height - len(judged), 0)]
-        judged = judged or wrap(verdict, width)
+        judged = judged or wrap(verdict, width) * (len(told) < height)
         told = clipped(told, height - min(len(judged), max(height // 2, 1)), width)
         gap: list[Line] = [[]] * max(height - len(told) - len(judged), 0)
         rows = [*told, *gap, *clipped(judged, height - len(told), width)]

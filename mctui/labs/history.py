@@ -1,17 +1,20 @@
 """What the plots remember of a run: its latest steps, an outline of all of it, and its marks."""
 
 from collections import deque
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from mctui.diagnostics.ledger import stride_for
-from mctui.methods.record import Note
-from mctui.panels import CHAIN_COLOURS
+from mctui.methods.record import Note, Record, new_record, part_of, read_notes
+from mctui.methods.sampler import Advance, Chain
+from mctui.panels import CHAIN_COLOURS, Rule
 
 _NUMBERS = 2**22  # in each of the two stores
 _RECENT, _OUTLINE = 4096, 1024
-NOTED_STEPS = 24
+_NOTED_STEPS = 24
+_NOTE_NUMBERS = 2**18
 
 
 class Stretch(NamedTuple):
@@ -32,7 +35,7 @@ class History:
         self.marks: deque[tuple[int, str]] = deque(maxlen=200)
         self.warmups: list[tuple[int, int]] = []
         self.notes: list[deque[list[Note]]] = [
-            deque(maxlen=NOTED_STEPS) for _ in range(self.chains)
+            deque(maxlen=_NOTED_STEPS) for _ in range(self.chains)
         ]
 
     def add(
@@ -68,3 +71,51 @@ class History:
         if column == -1:
             values /= np.minimum(stride, self.count - counted)
         return Stretch(self.first_step + 1 + counted, values)
+
+
+def advance_noting(
+    advance: Advance, chain: Chain, record: Record, dimension: int, notes: deque[list[Note]] | None
+) -> None:
+    """Fill a record, adding to `notes`, if given, those of the last few steps. Only the very last
+    is explained, so the others make do with less room."""
+    steps = len(record.draws)
+    quiet = steps if notes is None else max(steps - _NOTED_STEPS, 0)
+    for first, last, room in (
+        (0, quiet, 0),
+        (quiet, steps - 1, 60),
+        (max(quiet, steps - 1), steps, 1100),
+    ):
+        if last > first:
+            part = part_of(record, first, last)
+            if room:
+                part = new_record(
+                    part.draws,
+                    part.acceptance,
+                    min(max(_NOTE_NUMBERS // dimension, 8), room),
+                    dimension,
+                )
+            advance(chain, part)
+            chain.age += last - first
+            if room and notes is not None:
+                taken = read_notes(part.notes[: part.cursor[1]].copy())
+                notes.extend(list(step) for _, step in groupby(taken, lambda note: note.step))
+
+
+def turn_rules(history: History, steps: np.ndarray) -> list[Rule]:
+    """A rule at every knob turn in view, with the last one named."""
+    marks = [(step, label) for step, label in history.marks if step >= steps[0] - 1][-12:]
+    return [
+        Rule(step, "warning", True, label * (n == len(marks)))
+        for n, (step, label) in enumerate(marks, 1)
+    ]
+
+
+def rolling(stretch: Stretch, windows: int) -> tuple[np.ndarray, np.ndarray]:
+    """Steps, and the chains' mean over a window that fits so many times into the stretch."""
+    steps, values = stretch
+    window = max(len(steps) // windows, 1 if steps[-1] - steps[0] > 50 * len(steps) else 25)
+    sums = np.concatenate([[0.0], np.cumsum(values.mean(axis=0))])
+    ends = np.arange(1, len(steps) + 1)
+    starts = np.maximum(ends - window, 0)
+    shown = slice(min(window, len(steps) // 4), None)
+    return steps[shown], ((sums[ends] - sums[starts]) / (ends - starts))[shown]

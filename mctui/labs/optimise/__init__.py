@@ -1,0 +1,1 @@
+"""Optimising a formula, a tour or the fit of a face."""

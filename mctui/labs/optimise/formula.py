@@ -1,0 +1,133 @@
+"""Optimising a typed formula, or the log density of a model."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from mctui.errors import InputError, ModelError, about
+from mctui.files.tables import read_table
+from mctui.labs.controls import constant_controls, setting_controls
+from mctui.labs.history import History
+from mctui.labs.lab import Source
+from mctui.labs.optimise.quest import Quest, leader
+from mctui.labs.optimise.spec import OptimiseSpec, Problem
+from mctui.labs.optimise.surface import surface
+from mctui.labs.target import check_constants_are_used, data_cautions, with_constants_written
+from mctui.methods.optimise.optimiser import BEST
+from mctui.methods.sampler import Chain
+from mctui.methods.target import UNDEFINED
+from mctui.model.build import build_model
+from mctui.model.landscape import Landscape
+from mctui.model.marginal import Marginal
+from mctui.model.model import Model
+from mctui.model.proposals import read_parts
+from mctui.model.starts import fixed_coordinates
+from mctui.panels import Control, Panel, Size
+from mctui.results import Caution
+from mctui.settings import FileName
+from mctui.text import count, listing
+
+_RUNAWAY = 1e15
+
+
+class LandscapeQuest(Quest):
+    terrain: Landscape
+
+    def __init__(self, landscape: Landscape, spec: OptimiseSpec, key: str) -> None:
+        self.terrain, self._key, self.sense = (
+            landscape,
+            "start" if spec.start else key,
+            landscape.model.sense or 1.0,
+        )
+        with about("start"):
+            self._fixed = fixed_coordinates(landscape.model, spec.start)
+
+    def searcher(self, rng: np.random.Generator) -> Chain:
+        with about(self._key):
+            point = self.terrain.start(rng, self._fixed)
+        height = self.terrain.height.at(point)
+        return Chain(np.array([height, height, np.nan, *point]), rng, memory={"best": point.copy()})
+
+    def outcome(self, chain: Chain) -> dict[str, float]:
+        place = dict(zip(self.terrain.names, chain.memory["best"].tolist(), strict=True))
+        return {self.figure: self.sense * float(chain.position[BEST]) + 0.0, **place}
+
+    def cautions(self, chains: Sequence[Chain]) -> list[Caution]:
+        heights, best = np.array([chain.position[BEST] for chain in chains]), leader(chains)
+        cautions = data_cautions(self.terrain.model)
+        if undefined := sum(chain.counts[UNDEFINED] for chain in chains):
+            cause = (
+                f"The formula was NaN or infinite at {count(undefined)} points, which were skipped."
+            )
+            cautions.append(Caution("nan-density", f"{cause} Leave them out with `in`."))
+        far = np.abs(best.memory["best"]) > _RUNAWAY
+        far &= ~np.isfinite(self.terrain.box).all(axis=1)
+        if far.any() or heights.max() > 1e300:
+            names = listing(np.array(self.terrain.names)[far]) or "The value"
+            cause = f"{names} has run off towards infinity, so there may be no optimum."
+            cautions.append(Caution("unbounded", f"{cause} Give each parameter a range."))
+        elif len(chains) > 2 and (heights > heights.max() - 1e-3 * self.terrain.relief).sum() == 1:
+            cause = f"Only one of {len(chains)} runs has got this far, so there may be better."
+            cautions.append(Caution("not-converged", f"{cause} Try more steps, or more chains."))
+        return cautions
+
+
+class FormulaQuest(LandscapeQuest):
+    def __init__(self, target: Problem, spec: OptimiseSpec) -> None:
+        self._target = target
+        goal = "minimise" if target.minimise is not None else "maximise"
+        formula = getattr(target, goal)
+        model = _build(target, goal, formula, built_in=spec.target.name is not None)
+        height, free = model.log_density, np.arange(model.dimension)
+        if target.integrate:
+            with about("target.integrate"):
+                parts = read_parts(model, target.integrate, "target.integrate")
+                height = Marginal(
+                    model, parts, target.samples, target.fresh, np.random.default_rng(spec.seed)
+                )
+            free = height.free
+        key = "target.model" if formula is None else f"target.{goal}"
+        super().__init__(Landscape(model, height, free), spec, key)
+        self.figure = "best" if "best" not in model.names else "best value"
+        text = with_constants_written(target.model or "", target.constants)
+        self.source = Source(
+            text if formula is None else f"{text}\n{goal} {formula.strip()}".strip(), "target.model"
+        )
+
+    def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel:
+        return surface(self.terrain, self.sense, chains, history, size)
+
+    def controls(self) -> list[Control]:
+        target, model = self._target, self.terrain.model
+        controls = constant_controls(model.constants, {}, target.ranges, model.lengths)
+        controls += (
+            setting_controls(target, "samples", "fresh", prefix="target.")
+            if target.integrate
+            else []
+        )
+        data = FileName("A CSV file, whose columns become names in the formula")
+        return [*controls, Control("target.data", "data", target.data or "", data)]
+
+
+def _build(target: Problem, goal: str, formula: str | None, built_in: bool) -> Model:
+    with about("target.data"):
+        table = read_table(target.data) if target.data else None
+    text = target.model or ""
+    check_constants_are_used(
+        target.constants, text, [formula or "", *target.integrate.values()], built_in
+    )
+    try:
+        model = build_model(
+            text, target.constants, table, None if formula is None else (goal, formula)
+        )
+        model.log_density.program  # noqa: B018 - compile now, where errors have a key
+    except InputError as error:
+        in_the_model = formula is None or (
+            isinstance(error, ModelError) and error.span.source in re.split("[\r\n]+", text)
+        )
+        error.key = "target.model" if in_the_model else f"target.{goal}"
+        raise
+    if model.variable:
+        raise InputError("A vector of variable length cannot be optimised.", "target.model")
+    return model

@@ -1,0 +1,58 @@
+"""What is being optimised, as the lab sees it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mctui.labs.history import History
+from mctui.labs.lab import Source
+from mctui.methods.optimise.optimiser import BEST, Terrain
+from mctui.methods.sampler import Chain
+from mctui.panels import Control, Panel, Range, Size
+from mctui.results import Caution
+
+
+class Quest(ABC):
+    tall: ClassVar[bool] = False  # its picture wants the whole height of the screen
+    terrain: Terrain
+    figure = "best"  # the name of what is optimised
+    sense = 1.0  # -1 if that is minimised
+    default_chains = 4
+    default_steps: int | None = None  # where the quest knows better than the method
+    source: Source | None = None
+
+    @abstractmethod
+    def searcher(self, rng: np.random.Generator) -> Chain: ...
+
+    @abstractmethod
+    def outcome(self, chain: Chain) -> dict[str, float]:
+        """The estimates from a searcher's best, the optimised figure first."""
+
+    @abstractmethod
+    def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel: ...
+
+    def truths(self) -> dict[str, float]:
+        return {}
+
+    def solution(self, chain: Chain) -> dict[str, Any] | None:
+        return None
+
+    def controls(self) -> list[Control]:
+        return []
+
+    def cautions(self, chains: Sequence[Chain]) -> list[Caution]:
+        return []
+
+
+def leader(chains: Sequence[Chain]) -> Chain:
+    return max(chains, key=lambda chain: chain.position[BEST])
+
+
+def undistorted(low: np.ndarray, high: np.ndarray, size: Size) -> tuple[Range, Range]:
+    """Ranges that hold a rectangle at its true shape, in cells twice as tall as they are wide."""
+    room = np.maximum([size.width - 5, 2 * (size.height - 1)], 1)
+    half = room * ((high - low) / room).max() / 2
+    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
+    return (left, right), (bottom, top)

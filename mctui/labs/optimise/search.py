@@ -1,0 +1,126 @@
+"""Several searchers of one method on one quest."""
+
+import copy
+import time
+
+import numpy as np
+
+from mctui.errors import InputError, about
+from mctui.labs.history import History, advance_noting
+from mctui.labs.optimise.face import FaceQuest
+from mctui.labs.optimise.formula import FormulaQuest
+from mctui.labs.optimise.quest import Quest, leader
+from mctui.labs.optimise.spec import OptimiseSpec
+from mctui.labs.optimise.tour import TourQuest
+from mctui.labs.workers import WORTH_THREADS, for_each, scratch
+from mctui.methods.optimise.optimiser import BEST, Optimiser
+from mctui.methods.record import new_record
+from mctui.methods.target import EVALUATIONS
+from mctui.results import Estimate, Summary, defined
+from mctui.settings import AUTO
+
+_CHUNK_NUMBERS = 2**20
+
+
+def open_quest(spec: OptimiseSpec) -> Quest:
+    target = spec.target.resolved()
+    if target.tour is not None:
+        if spec.start:
+            raise InputError("A tour starts at random.", "start")
+        return TourQuest(target)
+    return (FaceQuest if target.image is not None else FormulaQuest)(target, spec)
+
+
+def planned_steps(spec: OptimiseSpec, quest: Quest, method: Optimiser) -> int:
+    if refusal := method.refusal(quest.terrain):
+        raise InputError(refusal, "method.name")
+    return (
+        spec.steps
+        if spec.steps != AUTO
+        else quest.default_steps or method.default_steps(quest.terrain)
+    )
+
+
+class Search:
+    def __init__(
+        self, spec: OptimiseSpec, quest: Quest, method: Optimiser, steps: int, watched: bool
+    ) -> None:
+        self.quest, self.steps, self.step = quest, steps, 0
+        count = quest.default_chains if spec.chains == AUTO else spec.chains
+        seeds = np.random.SeedSequence(spec.seed).spawn(count)
+        self.chains = [quest.searcher(np.random.default_rng(seed)) for seed in seeds]
+        self._width = len(self.chains[0].position)
+        self.history = History(count, self._width, 0) if watched else None
+        self.longest = max(_CHUNK_NUMBERS // self._width, 1)
+        self._accepted, self._seconds_a_step = np.zeros(count), 0.0
+        self.use(method)
+
+    def use(self, method: Optimiser) -> None:
+        with about("method"):
+            advance = method.bind(self.quest.terrain, self.steps)
+        advance(
+            copy.deepcopy(self.chains[0]), new_record(np.empty((1, self._width)), np.empty(1))
+        )  # compiles
+        self.method, self._advance = method, advance
+
+    @property
+    def steps_left(self) -> int:
+        return max(self.steps - self.step, self.method.steps_wanted(self.chains[0], self.steps), 0)
+
+    @property
+    def evaluations(self) -> int:
+        return int(sum(chain.counts[EVALUATIONS] for chain in self.chains))
+
+    def advance(self, steps: int) -> None:
+        history, dimension = self.history, max(self._width - 3, 3 * (self._width == 3))
+
+        def advance_one(number: int) -> None:
+            record = new_record(scratch("draws", steps, self._width), scratch("acceptance", steps))
+            shown = history if history and number < history.chains else None
+            advance_noting(
+                self._advance,
+                self.chains[number],
+                record,
+                dimension,
+                shown.notes[number] if shown else None,
+            )
+            self._accepted[number] += record.acceptance.sum()
+            if shown:
+                shown.add(number, record.draws, record.draws[:, :0], record.acceptance)
+
+        began = time.perf_counter()
+        for_each(
+            advance_one,
+            len(self.chains),
+            self._seconds_a_step * steps > WORTH_THREADS,
+            spare=history is not None,
+        )
+        self._seconds_a_step = (time.perf_counter() - began) / steps
+        self.step += steps
+        if history:
+            history.count += steps
+
+    def summary(self, spec: OptimiseSpec) -> Summary:
+        quest, best = self.quest, leader(self.chains)
+        stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
+        truths = {**stated, **quest.truths()}
+        outcome = quest.outcome(best)
+        return Summary(
+            estimates={
+                name: Estimate(value=defined(v), truth=defined(truths.get(name)))
+                for name, v in outcome.items()
+            },
+            stats={
+                "acceptance": float(self._accepted.mean() / self.step) if self.step else None,
+                "evaluations": self.evaluations,
+                "runs": [quest.sense * float(chain.position[BEST]) for chain in self.chains],
+                "tuned": self.tuned(),
+            },
+            warnings=quest.cautions(self.chains),
+            solution=quest.solution(best),
+        )
+
+    def tuned(self) -> dict[str, float]:
+        tuned = self.method.tuned(self.quest.terrain, self.chains[0], self.steps)
+        idle = self.method.idle_knobs(self.quest.terrain)
+        return {k: v for k, v in tuned.items() if getattr(self.method, k) == AUTO and k not in idle}

@@ -1,0 +1,172 @@
+"""The preset of the optimise lab."""
+
+import functools
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import field_serializer, field_validator, model_validator
+
+from mctui.errors import InputError
+from mctui.labs.lab import Lab
+from mctui.labs.racers import read_racers, write_racers
+from mctui.labs.spec import MOST_STEPS, Spec
+from mctui.labs.target import ModelKeys, check_numbers
+from mctui.methods.method import read_method
+from mctui.methods.optimise.optimiser import Optimiser
+from mctui.methods.registry import OPTIMISERS
+from mctui.model.cities import MOST_CITIES
+from mctui.model.targets import data_sets
+from mctui.settings import AUTO, Choice, Slider, Switch
+
+GENERATED = {"tour": ("random", "circle"), "image": ("face",)}
+_PICTURES = (".pbm", ".pgm", ".pnm", ".ppm", ".png", ".jpg", ".jpeg", ".gif", ".bmp")
+_FORMULAS = ("maximise", "minimise")
+
+
+@functools.cache
+def built_in_problems() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(Path(__file__).with_name("targets.toml").read_text(encoding="utf-8"))
+
+
+class Problem(ModelKeys):
+    """The `[target]` table. Keys that are not given stay out of a saved preset."""
+
+    name: str | None = None
+    maximise: str | None = None
+    minimise: str | None = None
+    integrate: dict[str, str] = {}
+    samples: Annotated[
+        int,
+        Slider(
+            "Draws in each estimate of the integral", (1, 1000), (1, 20_000), log=True, whole=True
+        ),
+    ] = 100
+    fresh: Annotated[bool, Switch("New draws for each point, not one shared sample")] = False
+    tour: str | None = None
+    cities: Annotated[
+        int, Slider("How many are generated", (5, 5000), (3, MOST_CITIES), log=True, whole=True)
+    ] = 100
+    image: str | None = None
+    noise: Annotated[float, Slider("The share of pixels that are flipped", (0, 0.5), (0, 0.5))] = (
+        0.12
+    )
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        return Choice("", tuple(built_in_problems())).check(name)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [
+            key for key in ("name", "tour", "image", *_FORMULAS) if getattr(self, key) is not None
+        ]
+        takes_a_model = not given or given[0] in _FORMULAS
+        if len(given) > 1 or not (takes_a_model if self.model is not None else given):
+            raise InputError(
+                "Give one of `maximise`, `minimise`, `tour`, `image` and `name`, or just a `model`."
+            )
+        return self
+
+    def resolved(self) -> "Problem":
+        """With a built-in target's keys filled in."""
+        if self.name is None:
+            return self
+        table = {
+            key: value for key, value in built_in_problems()[self.name].items() if key != "help"
+        }
+        return Problem.read({**table, **self.model_dump(exclude_unset=True, exclude={"name"})})
+
+
+class OptimiseSpec(Spec):
+    """The knobs of the method act in place. Any other change starts the search again."""
+
+    live: ClassVar[tuple[str, ...]] = tuple(
+        f"method.{k}" for m in OPTIMISERS.values() for k in m.model_fields
+    )
+    scheduled: ClassVar[tuple[str, ...]] = live
+    target_sources = ("name", "tour", "image", *_FORMULAS)
+    methods = OPTIMISERS
+    opening = "tour"
+
+    lab: str = "optimise"
+    steps: Annotated[
+        Any,
+        Slider("Steps of each run", (100, 10**9), (1, MOST_STEPS), log=True, whole=True, auto=True),
+    ] = AUTO
+    chains: Annotated[
+        Any, Slider("Runs, each from its own start", (1, 12), (1, 1024), whole=True, auto=True)
+    ] = AUTO
+    start: dict[str, Any] = {}
+    target: Problem
+    method: Optimiser = OPTIMISERS["anneal"].model_construct()
+    racers: dict[str, Optimiser] = {}
+
+    _check_start = field_validator("start")(check_numbers)
+
+    @field_validator("method", mode="plain")
+    @classmethod
+    def _read_method(cls, table: Any) -> Optimiser:
+        return read_method(table, OPTIMISERS)
+
+    @field_validator("racers", mode="plain")
+    @classmethod
+    def _read_racers(cls, tables: Any) -> dict[str, Optimiser]:
+        return read_racers(tables, OPTIMISERS) if tables != {} else {}
+
+    @field_serializer("method")
+    def _write_method(self, method: Optimiser) -> dict[str, Any]:
+        return {} if self.racers else method.table()
+
+    @field_serializer("racers")
+    def _write_racers(self, racers: dict[str, Optimiser]) -> dict[str, Any]:
+        return write_racers(racers)
+
+    @field_serializer("target")
+    def _write_target(self, target: Problem) -> dict[str, Any]:
+        return target.model_dump(exclude_unset=True, exclude_none=True)
+
+    def open(self, watched: bool) -> Lab:
+        from mctui.labs.optimise.lab import OptimiseLab
+        from mctui.labs.optimise.race import OptimiseRace
+
+        return (OptimiseRace if self.racers else OptimiseLab)(self, watched)
+
+    @classmethod
+    def rehearsals(cls) -> list[dict[str, Any]]:
+        pairs = [*(("wiggle", name) for name in OPTIMISERS), ("circle", "anneal")]
+        return [{"lab": "optimise", "target": {"name": t}, "method": {"name": m}} for t, m in pairs]
+
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
+        renamed = {
+            key: rename(f"target.{key}", name)
+            for key, shipped in {**GENERATED, "data": data_sets()}.items()
+            if (name := getattr(self.target, key)) and name not in shipped
+        }
+        return self.model_copy(update={"target": self.target.model_copy(update=renamed)})
+
+    def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Another problem comes with its own length, speed and temperatures."""
+        key = next((key for key in ("name", "file", "model") if f"target.{key}" in changes), None)
+        if key is None:
+            return {**changes, **({"steps": AUTO, "view": {}} if "method.name" in changes else {})}
+        target = {key: changes[f"target.{key}"]}
+        if key == "file":
+            name = os.path.abspath(os.path.expanduser(target["file"]))
+            target = {"image" if name.lower().endswith(_PICTURES) else "tour": name}
+        elif key == "model":
+            kept = {"data", "integrate", "samples", "fresh"}
+            target |= self.target.resolved().model_dump(include=kept, exclude_unset=True)
+        fresh: dict[str, Any] = {key: {} for key in ("target", "view", "start", "expect")}
+        fresh |= {"title": "", "about": "", "at": [], "steps": AUTO}
+        if key != "model" and not self.racers:
+            fresh |= {"method": {}, "method.name": self.method.name, "chains": AUTO}
+        return {**fresh, **{f"target.{name}": value for name, value in target.items()}}
+
+    def repairs(self, key: str) -> list[dict[str, Any]]:
+        if key.startswith("target.integrate"):
+            return [{"target.integrate": {}}]
+        return [{"racers": {}, "method": {}}] if key.startswith(("method", "racers")) else []

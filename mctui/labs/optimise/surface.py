@@ -1,0 +1,119 @@
+"""The picture of a formula: its graph or its map, with the searchers on it."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from mctui.labs.history import History
+from mctui.labs.optimise.quest import leader
+from mctui.methods.optimise.optimiser import HEIGHT, POINT
+from mctui.methods.record import REJECTED
+from mctui.methods.sampler import Chain
+from mctui.model.landscape import Landscape
+from mctui.panels import Field, Range, Series, Size, chain_role
+
+_MOST_COST = 3e7
+_PATH = 12
+
+
+def surface(
+    landscape: Landscape, sense: float, chains: Sequence[Chain], history: History, size: Size
+) -> Field:
+    best, shown = leader(chains).memory["best"], chains[: history.chains]
+    ranges = [_extent(landscape, i, best[i]) for i in range(min(landscape.dimension, 2))]
+    flat = landscape.dimension == 1
+
+    def place(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        points = np.reshape(points, (-1, landscape.dimension))
+        return points[:, 0], sense * landscape.height(points)[0] if flat else points[:, 1]
+
+    xs = history.recent(POINT, _PATH).values
+    ys = (
+        sense * history.recent(HEIGHT, _PATH).values
+        if flat
+        else history.recent(POINT + 1, _PATH).values
+    )
+    series = [
+        Series(x, y, chain_role(n), "dots" if flat else "path")
+        for n, (x, y) in enumerate(zip(xs, ys, strict=True))
+    ]
+    refused = [
+        notes[-1].end
+        for steps in history.notes
+        for notes in list(steps)[-5:]
+        if notes[-1].kind == REJECTED and (notes[-1].end != notes[-1].start).any()
+    ]
+    series.append(Series(*place(np.array(refused)), "bad", "dots", "refused" * bool(refused), "×"))
+    for n, chain in reversed(list(enumerate(shown))):
+        series.append(
+            Series(*place(chain.position[POINT:]), chain_role(n), "badges", glyph=str(n + 1))
+        )
+    series.append(Series(*place(best), "truth", "dots", "best", "★"))
+    if flat:
+        x, y = _graph(landscape, ranges[0], size.width)
+        finite = y[np.isfinite(y)]
+        low, high = (
+            (np.quantile(finite, 0.02), max(finite.max(), leader(chains).position[1]))
+            if finite.size
+            else (0, 1)
+        )
+        ends = sorted((sense * low, sense * (high + (high - low) / 12)))
+        rows = np.linspace(ends[0], ends[1], 4 * size.height)[:, None]
+        return Field(
+            shade=0.4 * (rows < sense * y),
+            series=[Series(x, sense * y, "muted", "path"), *series],
+            x_range=ranges[0],
+            y_range=(ends[0], ends[1]),
+            x_label=landscape.names[0],
+        )
+    others = tuple(float(f"{value:.2g}") for value in best[2:])
+    return Field(
+        caption="a slice through the best" if others else "",
+        shade=_map(landscape, ranges[0], ranges[1], others, size),
+        series=series,
+        x_range=ranges[0],
+        y_range=ranges[1],
+        x_label=landscape.names[0],
+        y_label=landscape.names[1],
+    )
+
+
+def _extent(landscape: Landscape, i: int, best: float) -> Range:
+    """The range; where that is open, a round reach that takes in the best point."""
+    low, high = landscape.box[i] + landscape.discrete[i] * np.array([-0.5, 0.5])
+    anchor = low if np.isfinite(low) else high if np.isfinite(high) else 0.0
+    reach = 5 * 2.0 ** np.ceil(np.log2(np.clip(abs(best - anchor) / 4, 1, 1e100)))
+    return float(low if np.isfinite(low) else anchor - reach), float(
+        high if np.isfinite(high) else anchor + reach
+    )
+
+
+def _heights(landscape: Landscape, points: np.ndarray) -> np.ndarray:
+    heights = landscape.height(np.where(landscape.discrete, np.round(points), points))[0]
+    return np.where(np.abs(heights) < 1e300, heights, np.nan)
+
+
+def _centres(ends: Range, count: int) -> np.ndarray:
+    return np.linspace(*ends, 2 * count + 1)[1::2]
+
+
+@functools.lru_cache(maxsize=4)
+def _graph(landscape: Landscape, ends: Range, width: int) -> tuple[np.ndarray, np.ndarray]:
+    x = _centres(ends, 3 * max(width, 4))
+    return x, _heights(landscape, x[:, None])
+
+
+@functools.lru_cache(maxsize=4)
+def _map(
+    landscape: Landscape, across: Range, up: Range, others: tuple[float, ...], size: Size
+) -> np.ndarray:
+    """Shaded by rank, brightest where best, so that the top stands out on any scale."""
+    cost = 2 * size.width * size.height * (landscape.height.cost + 10 * landscape.dimension)
+    fineness = min(2.0, (_MOST_COST / max(cost, 1) / (1 + 9 * bool(others))) ** 0.5)
+    columns, rows = (max(int(fineness * n), 8) for n in (size.width, 2 * size.height))
+    x, y = np.meshgrid(_centres(across, columns), _centres(up, rows))
+    points = np.column_stack([x.ravel(), y.ravel(), np.tile(others, (x.size, 1))])
+    heights = np.nan_to_num(_heights(landscape, points), nan=-np.inf)
+    shares = np.searchsorted(np.sort(heights), heights) / heights.size
+    return (0.6 * shares**2 + 0.4 * shares**30).reshape(x.shape)

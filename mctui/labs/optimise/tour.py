@@ -1,0 +1,92 @@
+"""The travelling salesman."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.errors import about
+from mctui.files.tsplib import read_cities
+from mctui.labs.controls import setting_controls
+from mctui.labs.history import History
+from mctui.labs.optimise.quest import Quest, undistorted
+from mctui.labs.optimise.spec import GENERATED, Problem
+from mctui.methods.optimise.optimiser import BEST, HEIGHT
+from mctui.methods.record import ACCEPTED
+from mctui.methods.sampler import Chain
+from mctui.model.cities import Cities
+from mctui.panels import Control, Panel, Plot, Series, Size
+from mctui.text import number
+
+_MOST_MARKED = 150
+_MOST_DRAWN = 1200
+
+
+class TourQuest(Quest):
+    tall = True
+    terrain: Cities
+    figure, sense = "length", -1.0
+
+    def __init__(self, target: Problem) -> None:
+        self._target = target
+        with about("target.tour"):
+            generated = target.tour in GENERATED["tour"]
+            self.terrain = _generated(target) if generated else read_cities(target.tour or "")
+        self.default_chains = (
+            4 if len(self.terrain) <= 200 else 2 if len(self.terrain) <= 3000 else 1
+        )
+
+    def searcher(self, rng: np.random.Generator) -> Chain:
+        order = rng.permutation(len(self.terrain)).astype(np.int32)
+        height = -self.terrain.length(order)
+        memory = {"order": order, "place": np.argsort(order).astype(np.int32), "best": order.copy()}
+        return Chain(np.array([height, height, np.nan]), rng, memory=memory)
+
+    @staticmethod
+    def _best(chain: Chain) -> np.ndarray:
+        return chain.memory["order" if chain.position[HEIGHT] == chain.position[BEST] else "best"]
+
+    def outcome(self, chain: Chain) -> dict[str, float]:
+        return {"length": self.terrain.length(self._best(chain))}  # afresh, free of rounding drift
+
+    def truths(self) -> dict[str, float]:
+        return {} if self.terrain.optimum is None else {"length": self.terrain.optimum}
+
+    def solution(self, chain: Chain) -> dict[str, Any]:
+        order = self._best(chain)
+        return {"tour": self.terrain.numbers[np.roll(order, -int(order.argmin()))].tolist()}
+
+    def controls(self) -> list[Control]:
+        generated = self._target.tour in GENERATED["tour"]
+        return setting_controls(self._target, "cities", prefix="target.") if generated else []
+
+    def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel:
+        points, chain = self.terrain.picture, chains[0]
+        order = chain.memory["order"]
+        skip = len(order) // _MOST_DRAWN + 1
+        drawn = order[order % skip == 0]  # always the same cities, so that the picture is steady
+        route = points[np.append(drawn, drawn[0])]
+        series = [Series(route[:, 0], route[:, 1], "estimate", "path")]
+        for note in (steps[-1] for steps in list(history.notes[0])[-1:]):
+            x, y = points[note.start[:2].astype(int)].T
+            series.append(Series(x, y, "good" if note.kind == ACCEPTED else "bad", "path"))
+        if len(points) <= min(_MOST_MARKED, size.width * size.height // 10):
+            series.append(Series(points[:, 0], points[:, 1], "truth", "dots", "city", "•"))
+        margin = np.ptp(points, axis=0).max() / 50
+        x_range, y_range = undistorted(
+            points.min(axis=0) - margin, points.max(axis=0) + margin, size
+        )
+        thinned = f", 1 city in {skip}" * (skip > 1)
+        caption = f"run 1: {number(-chain.position[HEIGHT], 5)}{thinned}"
+        return Plot(caption=caption, series=series, x_range=x_range, y_range=y_range)
+
+
+def _generated(target: Problem) -> Cities:
+    """The same cities for every seed, so that runs can be compared."""
+    count, numbers = target.cities, np.arange(1, target.cities + 1)
+    if target.tour == "random":
+        return Cities("plane", numbers, 100 * np.random.default_rng(count).random((count, 2)))
+    angles = 2 * np.pi * np.arange(count) / count
+    points = np.column_stack([np.cos(angles), np.sin(angles)])
+    return Cities("plane", numbers, points, optimum=2 * count * math.sin(math.pi / count))
