@@ -25,6 +25,7 @@ docs: $(VENV)/.run
 
 screenshots: $(VENV)/.run
 	$(BIN)/mctui screenshot banana -o screenshots/banana.svg
+	$(BIN)/mctui screenshot tour -o screenshots/tour.svg
 	$(BIN)/mctui screenshot goldilocks --size 80x24 -o screenshots/goldilocks-80x24.svg
 
 clean:

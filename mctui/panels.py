@@ -66,6 +66,7 @@ class Plot(Panel):
     y_label: str = ""
     log_x: bool = False
     log_y: bool = False
+    bare: bool = False  # a picture, with no numbers along its sides
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,6 +66,7 @@ class Spec(Settings):
     # The keys of `[target]` of which a preset gives exactly one.
     target_sources: ClassVar[tuple[str, ...]] = ("name", "model")
     methods: ClassVar[Mapping[str, type[Method]]] = {}  # for `mctui list` and the reference
+    own_warnings: ClassVar[tuple[str, ...]] = ()  # codes that only this lab raises
     opening: ClassVar[str] = ""  # the preset behind the lab's tab, if it has one
 
     format: int = PRESET_FORMAT
@@ -100,7 +101,7 @@ class Spec(Settings):
     def _check_expect(cls, expect: dict[str, Any]) -> dict[str, Any]:
         for name, entry in expect.items():
             if name == "warnings":
-                _check_codes(entry)
+                _check_codes(entry, (*WARNING_CODES, *cls.own_warnings))
             elif not (is_number(entry) or _is_tolerated(entry)):
                 forms = "a number or `{ value = 2.5, tolerance = 0.01 }`"
                 raise InputError(f"This must be {forms}, not {quoted(entry)}.", name)
@@ -146,12 +147,12 @@ class Spec(Settings):
         return []
 
 
-def _check_codes(codes: Any) -> None:
+def _check_codes(codes: Any, known: tuple[str, ...]) -> None:
     if not isinstance(codes, list):
         raise InputError('This must be a list, such as `["not-converged"]`.', "warnings")
     for code in codes:
-        if code not in WARNING_CODES:
-            hint = suggestion(str(code), WARNING_CODES)
+        if code not in known:
+            hint = suggestion(str(code), known)
             raise InputError(f"{quoted(code)} is not a warning's code.{hint}", "warnings")
 
 

@@ -103,7 +103,8 @@ class Workbench(View):
     def turn(self, changes: Mapping[str, Any]) -> None:
         if "target.name" in changes:
             self.editor.drop_draft()
-        doing = " ".join(["compiling", *(v for k, v in changes.items() if k.endswith(".name"))])
+        names = [str(value) for key, value in changes.items() if key.endswith(".name")]
+        doing = " ".join(["compiling", *names]) if names else self.busy or "compiling"
         self._send(self.runner.turn(changes), doing)
 
     def on_knobs_turned(self, event: Knobs.Turned) -> None:

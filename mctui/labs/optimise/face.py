@@ -109,7 +109,7 @@ class FaceQuest(LandscapeQuest):
 
         series = [outline(chains[0].position[POINT:], chain_role(1), "run 1")]
         series.append(outline(leader(chains).memory["best"], "good", "best"))
-        return Field(shade=shade, series=series, x_range=x_range, y_range=y_range)
+        return Field(shade=shade, series=series, x_range=x_range, y_range=y_range, bare=True)
 
 
 def _generated(noise: float, rng: np.random.Generator) -> tuple[np.ndarray, Face]:

@@ -64,7 +64,7 @@ def temperature(search: Search, view: View, size: Size) -> Panel:
     steps, temperatures = _stretch(search, view, TEMPERATURE)
     if not np.isfinite(temperatures).any():
         return message("This method has no temperature." if steps.size else "No steps yet.")
-    log = bool(temperatures[0].min() > 0) and getattr(search.method, "schedule", "") != "linear"
+    log = bool(temperatures[0, 0] > 0) and getattr(search.method, "schedule", "") != "linear"
     return Plot(
         caption=number(search.chains[0].position[TEMPERATURE]),
         series=[Series(steps, temperatures[0], "warning")],

@@ -52,7 +52,7 @@ def leader(chains: Sequence[Chain]) -> Chain:
 
 def undistorted(low: np.ndarray, high: np.ndarray, size: Size) -> tuple[Range, Range]:
     """Ranges that hold a rectangle at its true shape, in cells twice as tall as they are wide."""
-    room = np.maximum([size.width - 5, 2 * (size.height - 1)], 1)
+    room = np.maximum([size.width, 2 * size.height], 1)
     half = room * ((high - low) / room).max() / 2
     (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
     return (left, right), (bottom, top)

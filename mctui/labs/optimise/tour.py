@@ -71,7 +71,7 @@ class TourQuest(Quest):
         for note in (steps[-1] for steps in list(history.notes[0])[-1:]):
             x, y = points[note.start[:2].astype(int)].T
             series.append(Series(x, y, "good" if note.kind == ACCEPTED else "bad", "path"))
-        if len(points) <= min(_MOST_MARKED, size.width * size.height // 10):
+        if len(points) <= min(_MOST_MARKED, size.width * size.height // 20):
             series.append(Series(points[:, 0], points[:, 1], "truth", "dots", "city", "•"))
         margin = np.ptp(points, axis=0).max() / 50
         x_range, y_range = undistorted(
@@ -79,7 +79,7 @@ class TourQuest(Quest):
         )
         thinned = f", 1 city in {skip}" * (skip > 1)
         caption = f"run 1: {number(-chain.position[HEIGHT], 5)}{thinned}"
-        return Plot(caption=caption, series=series, x_range=x_range, y_range=y_range)
+        return Plot(caption=caption, series=series, x_range=x_range, y_range=y_range, bare=True)
 
 
 def _generated(target: Problem) -> Cities:

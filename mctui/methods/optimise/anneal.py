@@ -55,11 +55,12 @@ def anneal(
     """Metropolis on exp(height/T) while T falls. Hot, it crosses valleys freely; cold, it can only
     climb. Cooled slowly enough, it is on the highest peak when it freezes."""
     current, proposal = state[POINT:], state[POINT:].copy()
+    polish_from = cooling.length - cooling.length // 6 if polish else 2**62
     for step in range(len(record.draws)):
         time = cooling.clock[CLOCK]
-        state[TEMPERATURE] = temperature_at(cooling, time)
+        state[TEMPERATURE] = temperature_at(cooling, time) if time < polish_from else 0.0
         cooling.clock[CLOCK] += 1
-        if polish and time == cooling.length * 4 // 5:
+        if time == polish_from:
             visit(state, best, best, state[BEST])
         tuned = _propose(current, proposal, steps, whole, rng)
         height = log_density(target, proposal)
@@ -71,7 +72,8 @@ def anneal(
         if accepted:
             visit(state, best, proposal, height)
         for i in range(tuned[0], tuned[1]):
-            steps[0, i] = min(max(steps[0, i] * math.exp(0.1 * (accepted - _GOAL)), 1e-100), 1e100)
+            size = steps[0, i] * math.exp(0.1 * (accepted - _GOAL))
+            steps[0, i] = min(max(size, 0.6 if whole[i] else 1e-100), 1e100)
         keep(record, step, state, accepted)
 
 
@@ -95,7 +97,6 @@ def _propose(
     reach = 0.0 if fixed or rng.random() < 0.6 else math.sqrt(rng.random())
     for i in range(first, last):
         size = steps[0, i] if fixed else min(steps[0, i], steps[1, i] + 10.0 * abs(current[i]))
-        size = max(size, 0.6) if whole[i] else size
         if reach > 0.0:
             size = size ** (1.0 - reach) * (steps[1, i] / 2) ** reach
         if whole[i] and last - first == 1:
@@ -121,7 +122,7 @@ class Anneal(Optimiser):
         Tunable, Slider("The starting temperature", (0.001, 1000), (0, 1e300), log=True, auto=True)
     ] = AUTO
     final: Annotated[
-        Tunable, Slider("Where geometric cooling ends", (1e-8, 10), log=True, auto=True)
+        Tunable, Slider("Where geometric cooling ends", (1e-6, 100), log=True, auto=True)
     ] = AUTO
     length: Annotated[
         Any,
@@ -137,9 +138,9 @@ class Anneal(Optimiser):
     scale: Annotated[
         Tunable, Slider("A step's sd, on a formula", (0.001, 10), log=True, auto=True)
     ] = AUTO
-    polish: Annotated[
-        bool, Switch("On a formula, go back to the best point for the last fifth")
-    ] = True
+    polish: Annotated[bool, Switch("On a formula, end with a cold climb from the best point")] = (
+        True
+    )
     moves: Annotated[str, Choice("The moves on a tour", ("both", "2-opt", "or-opt"))] = "both"
     reheats: Annotated[
         int,
@@ -164,10 +165,10 @@ class Anneal(Optimiser):
         if isinstance(terrain, Cities):
             first, final = terrain.spacing, terrain.spacing / 20
         else:
-            ratio = 1e-3 if terrain.discrete.all() else 1e-8
-            first, final = terrain.temperatures or (terrain.relief, ratio * terrain.relief)
-        first = first if self.temperature == AUTO else self.temperature
-        return first, min(final, first / 10) if self.final == AUTO else self.final
+            first, final = terrain.temperatures or (terrain.relief, terrain.relief / 3000)
+        if self.temperature != AUTO:
+            first, final = self.temperature, min(final, self.temperature / 3)
+        return first, final if self.final == AUTO else self.final
 
     def _length(self, steps: int) -> int:
         return steps if self.length == AUTO else self.length

@@ -43,6 +43,8 @@ def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
     y_ticks = up.ticks(min((size.height + 1) // 2, 7))
     margin = min(max(3, *(cell_len(label) for _, label in y_ticks)), size.width // 2) + 1
     y_ticks = [(at, f"{label} ".rjust(margin)[-margin:]) for at, label in y_ticks]
+    if plot.bare:  # the labels are drawn outside the room there is, and cut off
+        size = Size(size.width + margin, size.height + 1)
     canvas = Size(size.width - margin, size.height - 1)
     x_ticks = across.ticks(max(canvas.width // 8, 2))
 
@@ -58,14 +60,14 @@ def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
     cells = render(size, x_ticks, y_ticks, strokes)
 
     rows = []
-    for row, line in enumerate(cells):
+    for row, line in enumerate(cells[: canvas.height] if plot.bare else cells):
         painted = [(character, role, "background") for character, role in line]
         for column in range(canvas.width if row < canvas.height else 0):
             shades = behind[row][column] if behind else None
             painted[margin + column] = _backed(
                 line[margin + column], shades, under.get((row, column))
             )
-        runs = groupby(painted, key=lambda cell: cell[1:])
+        runs = groupby(painted[margin * plot.bare :], key=lambda cell: cell[1:])
         rows.append(
             [Segment("".join(c[0] for c in run), palette.style(*roles)) for roles, run in runs]
         )

@@ -10,7 +10,7 @@ from mctui.panels import Line
 from mctui.tui.draw.words import fit, segments, width_of
 from mctui.tui.widgets.rows import Rows
 
-_ROOM_FOR_TABS = 110
+_BESIDE_TABS = 72  # columns for the title and the state
 
 
 def _clickable(row: list[Segment], action: str) -> list[Segment]:
@@ -29,7 +29,7 @@ class StatusBar(Rows):
             )
             for name in names
         ]
-        if self.size.width < _ROOM_FOR_TABS:
+        if self.size.width < _BESIDE_TABS + sum(width_of(tab) for tab, _ in tabs):
             tabs = [([(f" {lab.capitalize()} ▸", "accent")], "screen.lab")]
         room = self.size.width - width_of(right) - sum(width_of(tab) for tab, _ in tabs) - 7
         pieces: list[tuple[Line, str]] = [

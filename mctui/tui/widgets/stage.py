@@ -47,6 +47,7 @@ class Stage(Horizontal):
             self._layout_now, self.compact = wanted
             self.numbered = (look.numbered or self.panels) if look else self.numbered
             self.set_class(self.compact or not any(layout[1:3]), "stacked")
+            self.set_class(bool(layout) and not layout[3], "tall")
             for widget in (self.query_one("#right"), self.panes[-1]):
                 widget.styles.height = None
             self._assign()
