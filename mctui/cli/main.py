@@ -11,6 +11,7 @@ import click
 from mctui.cli.listing import list_command
 from mctui.cli.run import run_command
 from mctui.cli.screens import open_command, screenshot_command
+from mctui.cli.study import study_command
 from mctui.errors import InputError
 from mctui.text import harmless, suggestion
 
@@ -57,7 +58,7 @@ def cli() -> None:
     """
 
 
-for _command in (open_command, run_command, list_command, screenshot_command):
+for _command in (open_command, run_command, list_command, screenshot_command, study_command):
     cli.add_command(_command)
 
 

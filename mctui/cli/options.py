@@ -24,12 +24,17 @@ def preset_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )(command)
 
 
-def chosen_preset(preset: str, assignments: Sequence[str], seed: int | None) -> "Spec":
+def chosen_changes(assignments: Sequence[str], seed: int | None) -> dict[str, Any]:
     from mctui.runs.changes import parse_assignment
-    from mctui.runs.presets import load_preset
 
     changes = dict(map(parse_assignment, assignments))
-    return load_preset(preset, changes if seed is None else {**changes, "seed": seed})
+    return changes if seed is None else {**changes, "seed": seed}
+
+
+def chosen_preset(preset: str, assignments: Sequence[str], seed: int | None) -> "Spec":
+    from mctui.runs.presets import load_preset
+
+    return load_preset(preset, chosen_changes(assignments, seed))
 
 
 @contextmanager
@@ -42,7 +47,7 @@ def progress_line(first: str) -> "Iterator[Progress | None]":
 
     def report(done: int, total: int) -> None:
         nonlocal shown
-        if time.monotonic() - shown > 0.1:
+        if time.monotonic() - shown > 0.1 and done:
             shown, filled = time.monotonic(), 24 * done // total
             left = (shown - began) * (total - done) / done
             bar = f"[{'#' * filled:<24}] {done / total:4.0%}"

@@ -1,12 +1,14 @@
 """Prints results for people to read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.style import Style
 
 from mctui.labs.lab import Lab
+from mctui.labs.study.tally import study_grid
 from mctui.labs.tables import caution_line, estimates_grid, thinning_note
 from mctui.panels import Grid, Line, Panel, Prose, Size
 from mctui.results import Result
@@ -59,12 +61,23 @@ def print_result(result: Result, tables: Sequence[Grid | Prose]) -> None:
 def _statistics(result: Result) -> str:
     parts = []
     for name, value in result.stats.items():
-        if name == "tuned":
-            parts += [f"tuned {knob} {number(tuned)}" for knob, tuned in value.items()]
+        if name in ("tuned", "bias"):
+            parts += [f"{name} {key} {number(each)}" for key, each in value.items()]
         elif isinstance(value, int | float) and name not in _BOOKKEEPING:
             shown = count(value) if isinstance(value, int) else number(value)
             parts.append(f"{name.replace('_', ' ')} {shown}")
     return ", ".join(parts)
+
+
+def print_study(document: Mapping[str, Any]) -> None:
+    console = Console()
+    for cell in document["cells"]:
+        settings = [f"{key} = {value}" for key, value in cell["set"].items()]
+        _print([[(", ".join([*settings, f"{cell['repeats']:,} repeats"]), "strong")]])
+        width = console.width if console.is_terminal else _UNLIMITED
+        _print(grid_lines(study_grid(cell["estimates"]), width), wrapped=False)
+        raised = ", ".join(f"{code} {share:.0%}" for code, share in cell["warnings"].items())
+        _print([*[[(f"! runs that warned: {raised}", "warning")]] * bool(raised), []])
 
 
 def print_checks(checks: Sequence[Check], stderr: bool) -> None:

@@ -18,7 +18,10 @@ def interval_width(ess: float) -> float:
 
 def mean_error(sample: Sample, quantity: int) -> tuple[float, float]:
     """The standard error of a quantity's mean over every draw, and the ESS of its block means."""
-    block_means = sample.block_means[quantity]
+    return error_of_blocks(sample, sample.block_means[quantity])
+
+
+def error_of_blocks(sample: Sample, block_means: np.ndarray) -> tuple[float, float]:
     se, ess = standard_error(block_means)
     return se * math.sqrt(block_means.shape[1] * sample.block / max(sample.count, 1)), ess
 
@@ -41,16 +44,21 @@ def _error_of_mean(independent: np.ndarray) -> float:
         )
 
 
-def _quantiles(draws: np.ndarray) -> list[float]:
+def quantiles_of(draws: np.ndarray) -> list[float]:
     if not (draws.size and np.isfinite(draws).all()):
         return [math.nan] * len(QUANTILES)
     ordered = np.sort(draws, axis=None)
     return [quantile(ordered, probability) for probability in QUANTILES.values()]
 
 
-def estimate(sample: Sample, quantity: int, truth: float | None = None) -> Estimate:
+def estimate(
+    sample: Sample, quantity: int, truth: float | None = None, replicated: bool = False
+) -> Estimate:
+    """With `replicated`, the error comes from the spread of the walkers' own means."""
     value, sd = float(sample.mean[quantity]), float(sample.sd[quantity])
     se, block_ess = mean_error(sample, quantity)
+    if replicated and se > 0:
+        se, block_ess = _error_of_mean(sample.walker_means[quantity]), sample.walker_means.shape[1]
     half_width = interval_width(block_ess) * se
     mixing = convergence(sample.draws[quantity])
     return Estimate(
@@ -66,5 +74,5 @@ def estimate(sample: Sample, quantity: int, truth: float | None = None) -> Estim
         rhat=defined(mixing.rhat),
         se_batch=defined(batch_error(sample, quantity)) if se > 0 else None,
         se_replicates=defined(_error_of_mean(sample.chain_means[quantity])) if se > 0 else None,
-        **dict(zip(QUANTILES, map(defined, _quantiles(sample.draws[quantity])), strict=True)),
+        **dict(zip(QUANTILES, map(defined, quantiles_of(sample.draws[quantity])), strict=True)),
     )

@@ -85,6 +85,7 @@ class Sample:
     draws: np.ndarray  # (quantities, chains × walkers, kept draws)
     block_means: np.ndarray  # (quantities, chains, blocks), averaged over a chain's walkers
     chain_means: np.ndarray  # (quantities, chains)
+    walker_means: np.ndarray  # (quantities, chains × walkers)
     sd: np.ndarray
     count: int  # of draws from each walker that the means use
     stride: int  # steps between kept draws
@@ -193,7 +194,7 @@ class Ledger:
                 )
                 block_means = shift[:, :, None] + merged / (block * merge)
             by_chain = self._by_chain(block_means), self._by_chain(means)
-        return Sample(draws, *by_chain, sd, count, self.spacing * merge, block * merge)
+        return Sample(draws, *by_chain, means, sd, count, self.spacing * merge, block * merge)
 
     def _by_chain(self, lanes: np.ndarray) -> np.ndarray:
         if self.walkers == 1:

@@ -84,7 +84,7 @@ class Lab(ABC):
 
     @abstractmethod
     def advance(self, steps: int) -> None:
-        """Take at least one step and at most `steps`."""
+        """Take at most `steps` steps, and at least one unless a single step is very long."""
 
     @abstractmethod
     def change(self, spec: Any, label: str) -> None:
@@ -116,7 +116,7 @@ class Lab(ABC):
         return []
 
     def related(self, kind: str) -> dict[str, Any]:
-        """The preset that the "compare" or the "sweep" key leads to from here."""
+        """The preset that the "compare", "sweep" or "study" key leads to from here."""
         raise InputError(f"There is nothing to {kind} here.")
 
     def close(self) -> None:  # noqa: B027 - most labs have nothing to stop

@@ -4,10 +4,12 @@ from mctui.labs.compare.spec import CompareSpec, SweepSpec
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.sample.spec import SampleSpec
 from mctui.labs.spec import Spec
+from mctui.labs.study.spec import StudySpec
 
 LABS: dict[str, type[Spec]] = {
     "sample": SampleSpec,
     "compare": CompareSpec,
     "sweep": SweepSpec,
     "optimise": OptimiseSpec,
+    "study": StudySpec,
 }

@@ -3,6 +3,9 @@
 from mctui.methods.gradient.hmc import Hmc
 from mctui.methods.gradient.mala import Mala
 from mctui.methods.gradient.nuts import Nuts
+from mctui.methods.independent.direct import Direct
+from mctui.methods.independent.importance import Importance
+from mctui.methods.independent.rejection import Rejection
 from mctui.methods.mcmc.adaptive import Adaptive
 from mctui.methods.mcmc.componentwise import Componentwise
 from mctui.methods.mcmc.gibbs import Gibbs
@@ -40,6 +43,9 @@ _SAMPLERS: tuple[type[Sampler], ...] = (
     Ensemble,
     DifferentialEvolution,
     ReversibleJump,
+    Direct,
+    Rejection,
+    Importance,
 )
 SAMPLERS = {sampler.name: sampler for sampler in _SAMPLERS}
 

@@ -26,7 +26,7 @@ class Chain:
     warmup: int = 0
     age: int = 0  # steps since its warm-up began
     memory: dict[str, np.ndarray] = field(default_factory=dict)  # the sampler's own state
-    tallies: dict[str, np.ndarray] = field(default_factory=dict)  # cleared with the estimates
+    tallies: dict[str, Any] = field(default_factory=dict)  # cleared with the estimates
     counts: np.ndarray = field(default_factory=lambda: np.zeros(COUNTERS, np.int64))
 
     @functools.cached_property
@@ -76,7 +76,17 @@ class Sight(NamedTuple):
     size: Size
 
 
+class Weighting(NamedTuple):
+    """Of a sampler that records each draw's weight in place of its acceptance."""
+
+    log_unit: float  # what a recorded weight of 1 stands for
+    plain: bool  # the weights are not to be divided by their sum
+    resample: bool
+    unreached: np.ndarray  # points of the target that the proposal cannot give
+
+
 class Sampler(Method):
+    independent: ClassVar[bool] = False  # whether its draws are
     rewarming: ClassVar[tuple[str, ...]] = ()  # knobs whose turning needs a new warm-up
     integers: ClassVar[bool] = False  # whether it can move an integer parameter
     panel_name: ClassVar[str] = ""
@@ -92,6 +102,24 @@ class Sampler(Method):
         if whole and not cls.integers:
             return f"`{whole[0]}` is an integer, and `{cls.name}` moves continuously."
         return ""
+
+    @property
+    def replicated(self) -> bool:
+        """Whether only the spread between its walkers tells how large its error is."""
+        return False
+
+    def weighting(self, model: Model) -> Weighting | None:
+        return None
+
+    def envelope(
+        self, model: Model, points: np.ndarray, log_mass: float | None
+    ) -> np.ndarray | None:
+        """A curve for the scene in one dimension, on the scale of the log density."""
+        return None
+
+    def height_of(self, tried: Note) -> float | None:
+        """The log height at which that scene shows a proposal, if not on the density's graph."""
+        return None
 
     def walkers_for(self, model: Model) -> int:
         """How many points each chain moves, and records, at a step."""

@@ -1,5 +1,6 @@
 """The second pass over a model: each statement becomes a term of the log density."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from mctui.errors import InputError, ModelError
 from mctui.model import graph
 from mctui.model.declarations import Declarations, subject, subjects
+from mctui.model.forward import forward_parts, is_restricted
 from mctui.model.graph import INFINITY, MINUS_INFINITY, ONE, Node, apply
 from mctui.model.laws import Law
 from mctui.model.logs import log_of
@@ -51,7 +53,6 @@ def build_model(
     try:
         declared = Declarations(statements, constants or {}, table and table.complete(used))
         builder = _Builder(declared)
-        derived = {name.name: declared.scope.value(name) for name in declared.derived}
         terms = [term for statement in statements for term in builder.terms(statement)]
     except RecursionError:
         raise InputError("The model is nested too deeply. Define names before use.") from None
@@ -59,22 +60,39 @@ def build_model(
         cause = "The model has no parameter. Add one, such as `x in real` or `x ~ normal(0, 1)`."
         raise ModelError(cause, statements[0].span)
     parameters = list(declared.parameters.values())
-    reported = {name: value for name, value in derived.items() if _reported(value, parameters)}
 
     def with_constants(changes: Mapping[str, float]) -> Model:
         return build_model(text, {**(constants or {}), **changes}, table, goal)
 
-    return Model(
+    model = Model(
         text,
         declared.scope,
         parameters,
         terms,
         declared.constants,
-        reported,
+        {},
         declared.lengths,
         with_constants,
+        builder.priors,
         next((_SENSES[s.kind] for s in statements if s.kind in _SENSES), 0.0),
     )
+    model.scope.sampling_density = functools.partial(_sampling_density, model)
+    try:
+        derived = {name.name: model.scope.value(name) for name in declared.derived}
+    except RecursionError:
+        raise InputError("The model is nested too deeply. Define names before use.") from None
+    model.derived = {name: value for name, value in derived.items() if _reported(value, parameters)}
+    return model
+
+
+def _sampling_density(model: Model) -> Node:
+    parts = forward_parts(model)
+    if is_restricted(model):
+        raise InputError(
+            "A range that cuts a prior, or that moves, changes it by an unknown factor."
+        )
+    terms = [part.law.log_density(part.outcome(0)) for part in parts]
+    return graph.combine("+", [graph.total(term.node, term.size) for term in terms])
 
 
 def names_used(text: str) -> list[str]:
@@ -105,6 +123,7 @@ class _Builder:
     def __init__(self, declared: Declarations) -> None:
         self._declared = declared
         self._scope = declared.scope
+        self.priors: list[tuple[str, list[int], Law]] = []
         self._prior_lines: dict[tuple[str, int | None], int] = {}
 
     def terms(self, statement: Statement) -> list[Term]:
@@ -163,7 +182,7 @@ class _Builder:
         inside = parameter.restrict(low.node, high.node, self._place(left, parameter))
         if parameter.discrete:
             inside = apply("and", inside, whole(parameter.value.node))
-        return Term(statement.span, inside=replace(parameter.value, node=inside))
+        return Term(statement.span, inside=replace(parameter.value, node=inside), kind="range")
 
     def _check_fits(self, parameter: Parameter, size: int | None, right: Expr) -> None:
         if size is not None and parameter.value.size is None:
@@ -190,7 +209,15 @@ class _Builder:
             self._check_fits(parameter, law.size, statement.right)
         elif not together and outcome.size is None and law.size is not None:
             raise ModelError("One element cannot have a vector of priors.", statement.right.span)
-        return Term(statement.span, law.log_density(outcome), Value(graph.combine("and", inside)))
+        places = (
+            list(range(parameter.offset, parameter.where.stop))
+            if entire
+            else [outcome.at(i).value for i in range(outcome.size or 1)]
+        )
+        self.priors.append((statement.left.span.text, places, law))
+        return Term(
+            statement.span, law.log_density(outcome), Value(graph.combine("and", inside)), "prior"
+        )
 
     def _give_prior(self, left: Expr, law: Law, ends: list[Node], alone: bool) -> Node:
         """Record what a prior says about a parameter, and return the condition of its support."""

@@ -8,19 +8,19 @@ import numpy as np
 from mctui.jit import helper, kernel
 from mctui.model.distributions import DISTRIBUTIONS
 
-FAMILIES = (*DISTRIBUTIONS, "multi_normal")
+FAMILIES = (*DISTRIBUTIONS, "multi_normal", "multi_student_t")
 (
     NORMAL, HALF_NORMAL, LOGNORMAL, STUDENT_T, CAUCHY, HALF_CAUCHY, LAPLACE, LOGISTIC, UNIFORM,
     EXPONENTIAL, GAMMA, INV_GAMMA, CHI_SQUARE, BETA, WEIBULL, PARETO, BERNOULLI, BERNOULLI_LOGIT,
-    BINOMIAL, POISSON, GEOMETRIC, NEG_BINOMIAL, MULTI_NORMAL,
+    BINOMIAL, POISSON, GEOMETRIC, NEG_BINOMIAL, MULTI_NORMAL, MULTI_STUDENT_T,
 ) = range(len(FAMILIES))  # fmt: skip
 
 _LARGEST_COUNT = 1e15
 
 
 class Blocks(NamedTuple):
-    """Distributions as `draw_block` takes them. A row of `table` is (family, first, length,
-    start): the block fills `places[first : first + length]`, and its arguments follow one another
+    """Distributions as `draw_block` takes them. A row of `table` is (family, first, length, start,
+    shifted): the block fills `places[first : first + length]`, and its arguments follow one another
     from `start`, each with `length` elements."""
 
     table: np.ndarray
@@ -141,7 +141,8 @@ def draw_element(
 ) -> float:
     length, at = blocks.table[block, 2], blocks.table[block, 3] + i
     a, b, c = arguments[at], arguments[at + length], arguments[at + 2 * length]
-    return draw(blocks.table[block, 0], a, b, c, rng)
+    shift = arguments[at + 3 * length] if blocks.table[block, 4] else 0.0
+    return shift + draw(blocks.table[block, 0], a, b, c, rng)
 
 
 @helper
@@ -151,12 +152,16 @@ def draw_block(
     """Draw the coordinates of a point that one block covers."""
     first, length, start = blocks.table[block, 1], blocks.table[block, 2], blocks.table[block, 3]
     places = blocks.places[first:]
-    if blocks.table[block, 0] != MULTI_NORMAL:
+    if blocks.table[block, 0] < MULTI_NORMAL:
         for i in range(length):
             point[places[i]] = draw_element(blocks, block, i, arguments, rng)
         return
+    stretch = 1.0
+    if blocks.table[block, 0] == MULTI_STUDENT_T:
+        half_df = arguments[start + length * (length + 1)] / 2.0
+        stretch = math.sqrt(half_df / _gamma(half_df, rng))
     for i in range(length):
-        point[places[i]] = rng.standard_normal()
+        point[places[i]] = stretch * rng.standard_normal()
     for i in range(length - 1, -1, -1):  # mean + L z, from the last row up so that z is not lost
         value = arguments[start + i]
         for j in range(i + 1):

@@ -196,6 +196,11 @@ def largest(body: Node, size: int | None) -> Node:
     return data(body.value.max()) if body.known else _node("largest", (body,), size)
 
 
+def expectation(node: Node) -> Node:
+    """A mean over the run. It is never compiled: `quantities.py` takes it apart."""
+    return node if node.known else _node("expectation", (node,))
+
+
 def everywhere(condition: Node, size: int | None) -> Node:
     if not condition.varies:
         return condition

@@ -17,6 +17,7 @@ from mctui.text import listing, number, suggestion
 
 _ARGUMENTS = {name: entry.arguments for name, entry in DISTRIBUTIONS.items()}
 _ARGUMENTS["multi_normal"] = ("mean", "cov")
+_ARGUMENTS["multi_student_t"] = ("df", "mean", "cov")
 LAW_NAMES = tuple(_ARGUMENTS)
 _MAX_SYMBOLIC_COVARIANCE = 10
 
@@ -56,6 +57,7 @@ class Law(ABC):
     low: Node = MINUS_INFINITY
     high: Node = INFINITY
     discrete = False
+    shift: Value | None = None
     _labels: tuple[str, ...] | None = None
 
     @abstractmethod
@@ -116,22 +118,43 @@ def _broken(entry: Distribution, rule: str, arguments: dict[str, Value], row: np
     return f"`{entry.signature}` needs {rule}, but {listing(given)}{place}."
 
 
-class MultiNormal(Law):
-    name = "multi_normal"
+class Shifted(Law):
+    """`4.5 + exponential(1)`."""
 
-    def __init__(self, span: Span, mean: Value, cov: Value) -> None:
+    def __init__(self, law: ScalarLaw, shift: Value, span: Span) -> None:
+        self._law, self.shift, self.span = law, shift, span
+        self.name, self.discrete = law.name, law.discrete
+        self.arguments = [*law.arguments, *[Value(ZERO)] * (3 - len(law.arguments)), shift]
+        self.size = elementwise(span, lambda *_: ONE, *self.arguments).size
+        self.centre = law.centre + shift.node
+        self.low, self.high = (
+            e if e in (INFINITY, MINUS_INFINITY) else e + shift.node for e in (law.low, law.high)
+        )
+
+    def log_density(self, outcome: Value) -> Value:
+        assert self.shift is not None
+        return self._law.log_density(elementwise(self.span, Node.__sub__, outcome, self.shift))
+
+
+class MultiNormal(Law):
+    """Or, with `df`, the multivariate t that has `cov` for its scale matrix."""
+
+    def __init__(self, span: Span, mean: Value, cov: Value, df: Value | None = None) -> None:
+        self.name, self._df = "multi_normal" if df is None else "multi_student_t", df
+        if df and (df.size or (df.node.known and not df.node.value > 0)):
+            raise ModelError("`df` must be one positive number.", span)
         if cov.columns is None or cov.size != cov.columns**2:
             raise ModelError("`cov` must be a square matrix, such as `[[1, 0.5], [0.5, 1]]`.", span)
         self.span, self.size, self._order = span, cov.columns, cov.columns
         self._mean = elementwise(span, lambda m, _: m, mean, Value(ONE, self.size))
         self.centre = mean.node
         self._root = _known_root(cov, span) if cov.node.known else _symbolic_root(cov, span)
-        self.arguments = [self._mean, self._root]
+        self.arguments = [self._mean, self._root, *([Value(df.node, 1)] if df else [])]
 
     def log_density(self, outcome: Value) -> Value:
         order, root = self._order, self._root
         if outcome.size != order:
-            raise ModelError(f"This `multi_normal` is for a vector of {order}.", self.span)
+            raise ModelError(f"This `{self.name}` is for a vector of {order}.", self.span)
         offset = Value(outcome.node - self._mean.node, order)
         if order > _MAX_SYMBOLIC_COVARIANCE:
             lower = root.numbers.reshape(order, order)
@@ -151,6 +174,14 @@ class MultiNormal(Law):
             distance = graph.combine("+", [apply("square", z) for z in whitened])
             diagonal = [root.at(i * order + i) for i in range(order)]
             log_scale = graph.combine("+", [apply("log", entry) for entry in diagonal])
+        if self._df:
+            df, half = self._df.node, (self._df.node + order) / 2
+            constant = (
+                apply("lgamma", half)
+                - apply("lgamma", df / 2)
+                - apply("log", df * math.pi) * (order / 2)
+            )
+            return Value(constant - log_scale - half * apply("log1p", distance / df))
         return Value(distance * -0.5 - log_scale - 0.5 * order * math.log(2 * math.pi))
 
 

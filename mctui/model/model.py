@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from mctui.errors import Span
 from mctui.model import graph
 from mctui.model.compiler import Function
 from mctui.model.graph import ONE, ZERO, Node, apply
+from mctui.model.laws import Law
 from mctui.model.parameters import Parameter, Range, ordered_ranges
 from mctui.model.scope import Scope
 from mctui.model.values import Value
@@ -23,6 +25,7 @@ class Term:
     span: Span
     log_density: Value = field(default_factory=lambda: Value(ZERO))
     inside: Value = field(default_factory=lambda: Value(ONE))
+    kind: Literal["range", "prior", "factor"] = "factor"
 
 
 @dataclass(eq=False)
@@ -35,6 +38,7 @@ class Model:
     derived: dict[str, Value]  # the derived quantities worth reporting
     lengths: set[str]  # the constants that are a vector's length
     with_constants: Callable[[Mapping[str, float]], "Model"]
+    priors: list[tuple[str, list[int], Law]]  # each `~` line's left side, coordinates and law
     sense: float  # 1 or -1 if it has a formula to maximise or minimise, which is its log density
 
     @property

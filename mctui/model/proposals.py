@@ -40,14 +40,18 @@ class Part:
     def size(self) -> int | None:
         return len(self.places) if len(self.places) > 1 or self.law.size else None
 
-    def log_density(self, drawn_at: int) -> Value:
-        """Of the point at offset `drawn_at`, given the point at offset 0."""
+    def outcome(self, drawn_at: int) -> Value:
+        """Its coordinates of the point at offset `drawn_at`."""
         first = drawn_at + int(self.places[0])
         if self.size is None:
-            return self.law.anywhere(Value(graph.point(first)))
+            return Value(graph.point(first))
         if (np.diff(self.places) == 1).all():
-            return self.law.anywhere(Value(graph.point(first, graph.INDEX), self.size))
-        return self.law.anywhere(Value(graph.point(drawn_at, graph.data(self.places)), self.size))
+            return Value(graph.point(first, graph.INDEX), self.size)
+        return Value(graph.point(drawn_at, graph.data(self.places)), self.size)
+
+    def log_density(self, drawn_at: int) -> Value:
+        """Of the point at offset `drawn_at`, given the point at offset 0."""
+        return self.law.anywhere(self.outcome(drawn_at))
 
 
 def read_parts(model: Model, typed: str | Mapping[str, str], key: str) -> list[Part]:
@@ -107,14 +111,16 @@ def lay_out(parts: Sequence[Part]) -> tuple[Blocks, list[list[Store]]]:
     rows, all_stores, first, width = [], [], 0, 0
     for part in parts:
         length, start, stores = len(part.places), width, []
-        rows.append((FAMILIES.index(part.law.name), first, length, start))
+        rows.append(
+            (FAMILIES.index(part.law.name), first, length, start, part.law.shift is not None)
+        )
         for argument in part.law.arguments:
             stores.append(Store(width, argument.node, argument.size or part.size))
             width += argument.size or length
         all_stores.append(stores)
         first, width = first + length, max(width, start + 3 * length)
     places = np.concatenate([np.zeros(0, np.int64), *(part.places for part in parts)])
-    return Blocks(np.array(rows, np.int64).reshape(-1, 4), places, width), all_stores
+    return Blocks(np.array(rows, np.int64).reshape(-1, 5), places, width), all_stores
 
 
 def proposal_density(model: Model, parts: Sequence[Part]) -> Function:

@@ -1,15 +1,28 @@
 """What a run estimates: the parameters, the derived quantities and a preset's own expressions."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from mctui.errors import InputError, about
+from mctui.model import graph
 from mctui.model.codegen import Store
 from mctui.model.compiler import Function
-from mctui.model.graph import ZERO
+from mctui.model.graph import ZERO, Node
 from mctui.model.model import Model
+from mctui.model.values import Value
 from mctui.text import shorten
+
+
+class FunctionOfMeans(NamedTuple):
+    """An estimate such as `E(x)^2`."""
+
+    node: Node  # of the means, as if they were a point
+    means: list[str]  # the quantities that they are the means of
+
+    def at(self, means: np.ndarray) -> float:
+        return float(graph.evaluate(self.node, means))
 
 
 class Quantities:
@@ -25,15 +38,46 @@ class Quantities:
         self.names = list(model.names)
         # The slots of a vector of variable length are sampled, but have no mean to speak of.
         self.unreported = {name for p in model.variable for name in model.names[p.where]}
-        stores = []
+        self.of_means: dict[str, FunctionOfMeans] = {}
+        self._dimension, self._stores = model.dimension, list[Store]()
         for name, value in values.items():
-            stores.append(Store(len(self.names) - model.dimension, value.node, value.size))
-            self.names += value.element_names(name)
-        self.nodes = [store.node for store in stores]
-        self.function = Function(ZERO, stores) if stores else None
+            if any(node.op == "expectation" for node in graph.ordered([value.node])):
+                with about(
+                    f"estimate.{shorten(name)}" if name not in model.derived else "target.model"
+                ):
+                    self.of_means[name] = self._function_of_means(name, value)
+            else:
+                self._add(name, value)
+        self.nodes = [store.node for store in self._stores]
+        self.function = Function(ZERO, self._stores) if self._stores else None
+
+    def _add(self, name: str, value: Value) -> None:
+        self._stores.append(Store(len(self.names) - self._dimension, value.node, value.size))
+        self.names += value.element_names(name)
+
+    def _function_of_means(self, name: str, value: Value) -> FunctionOfMeans:
+        means: list[str] = []
+        new: dict[Node, Node] = {}
+        for node in graph.ordered([value.node], lambda node: node.op != "expectation"):
+            if node.op == "point" or value.size:
+                raise InputError(
+                    f"`{name}` has an `E(...)`, so it is one number: put each parameter in one."
+                )
+        for node in graph.ordered([value.node]):
+            new[node] = (
+                graph.rebuild(node, [new[arg] for arg in node.args])
+                if node.op != "expectation"
+                else graph.point(len(means))
+            )
+            if node.op == "expectation":
+                means.append(f"{name}, mean {len(means) + 1}")
+                self._add(means[-1], Value(node.args[0]))
+        self.unreported.update(means)
+        return FunctionOfMeans(new[value.node], means)
 
     @property
     def reported(self) -> list[str]:
+        """Those that have draws; the functions of means come after them."""
         return [name for name in self.names if name not in self.unreported]
 
     def extras(self, points: np.ndarray) -> np.ndarray:

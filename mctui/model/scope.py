@@ -12,7 +12,7 @@ from mctui.model import graph
 from mctui.model.distributions import DISTRIBUTIONS
 from mctui.model.functions import BINARY, ELEMENTWISE, REDUCING, SUMMARIES, UNARY
 from mctui.model.graph import NAN, Node, apply, where
-from mctui.model.laws import LAW_NAMES, Law, MultiNormal, ScalarLaw, law_arguments
+from mctui.model.laws import LAW_NAMES, Law, MultiNormal, ScalarLaw, Shifted, law_arguments
 from mctui.model.parser import COMPARISONS, parse_expression
 from mctui.model.syntax import Call, Chain, Expr, Index, Items, Name, Number, Unary
 from mctui.model.table import Table, levels
@@ -28,7 +28,7 @@ _FUNCTIONS = (
     *REDUCING,
     *SUMMARIES,
     *BY_LEVEL,
-    "seq",
+    *("seq", "E", "integral"),
     *(f"{law}_mixture_{kind}" for law in DISTRIBUTIONS for kind in _DENSITIES[:2]),
     *(f"{law}_{kind}" for law in LAW_NAMES for kind in _DENSITIES[:2]),
 )
@@ -43,6 +43,7 @@ class Scope:
         self._values: dict[str, Value] = {}
         self._pending: dict[str, Callable[[], Value]] = {}
         self._resolving: set[str] = set()
+        self.sampling_density: Callable[[], Node] | None = None  # its log, once the model is built
 
     def define(self, name: str, value: Value | Callable[[], Value]) -> None:
         if isinstance(value, Value):
@@ -53,7 +54,7 @@ class Scope:
     def extended(self, values: dict[str, Value]) -> "Scope":
         """A copy with more names, once every name of this one has been worked out."""
         scope = Scope(self.table)
-        scope._values = {**self._values, **values}
+        scope._values, scope.sampling_density = {**self._values, **values}, self.sampling_density
         return scope
 
     def names(self) -> Iterable[str]:
@@ -88,6 +89,12 @@ class Scope:
 
     def law(self, expr: Expr, name: str | None = None, skip: int = 0) -> Law:
         """The distribution that a call such as `normal(0, 1)` stands for."""
+        if isinstance(expr, Chain) and expr.operators == ("+",):
+            for drawn, other in (expr.operands, expr.operands[::-1]):
+                if isinstance(drawn, Call) and drawn.function.name in DISTRIBUTIONS:
+                    law = self.law(drawn)
+                    assert isinstance(law, ScalarLaw)
+                    return Shifted(law, self.value(other), expr.span)
         if not isinstance(expr, Call):
             raise ModelError("A distribution is needed here, such as `normal(0, 1)`.", expr.span)
         name = name or expr.function.name
@@ -97,7 +104,7 @@ class Scope:
         arguments = law_arguments(name, expr, skip)
         values = {argument: self.value(given) for argument, given in arguments.items()}
         if name not in DISTRIBUTIONS:
-            return MultiNormal(expr.span, values["mean"], values["cov"])
+            return MultiNormal(expr.span, values["mean"], values["cov"], values.get("df"))
         return ScalarLaw(expr.span, DISTRIBUTIONS[name], values, _expand)
 
     def column(self, expr: Expr) -> np.ndarray | None:
@@ -169,6 +176,8 @@ class Scope:
                 raise ModelError(f"Write `{name}(values, column)`.", expr.span)
             return by_level(name, self.value(expr.args[0]), column, expr.span)
         args = [self.value(arg) for arg in expr.args]
+        if name in ("E", "integral"):
+            return self._of_the_run(expr, args)
         if name == "seq":
             return sequence(args, expr.span)
         if name in REDUCING and len(args) > 1:
@@ -182,6 +191,27 @@ class Scope:
         if name in ELEMENTWISE:
             return elementwise(expr.span, ELEMENTWISE[name][1], *args)
         return reduced(name, args[0], expr.span)
+
+    def _of_the_run(self, expr: Call, args: list[Value]) -> Value:
+        """`E(h)`, a mean over the draws; or `integral(f)`, which is f over their density."""
+        name = expr.function.name
+        if self.sampling_density is None:
+            raise ModelError(
+                f"`{name}` is for estimates, and cannot be part of the density.", expr.span
+            )
+        if len(args) != 1 or (name == "E" and args[0].size):
+            raise ModelError(f"`{name}` takes one expression.", expr.span)
+        if name == "E":
+            if any(node.op == "expectation" for node in graph.ordered([args[0].node])):
+                raise ModelError("One `E(...)` cannot be inside another.", expr.span)
+            return Value(graph.expectation(args[0].node))
+        try:
+            inverse = apply("exp", -self.sampling_density())
+        except InputError as error:
+            raise ModelError(
+                f"`integral` needs the draws' exact density. {error.cause}", expr.span
+            ) from None
+        return replace(args[0], node=apply("times", args[0].node, inverse))
 
     def _log_density(self, expr: Call, law: str) -> Value:
         name = law.removesuffix("_mixture")

@@ -81,7 +81,19 @@ class Session:
             spec = changed(spec, repairs[0])
 
     def related(self, kind: str) -> "Session":
-        """A race or a sweep from this run, or the way back from one."""
+        """A race, a sweep or a study from this run, or the way back from one."""
+        spec = self._tidied(self.lab.spec)
+        if kind == "study" and spec.lab != "study":
+            table = {key: value for key, value in spec.table().items() if key != "stop_at"}
+            view = {"x": spec.view.x, "speed": 10}
+            study = {
+                "lab": "study",
+                "title": spec.title,
+                "seed": spec.seed,
+                "of": table,
+                "view": view,
+            }
+            return Session(read_spec(study), self._watched)
         return Session(read_spec(self.lab.related(kind)), self._watched)
 
     def preset(self) -> Spec:

@@ -28,6 +28,13 @@ KEYS = (
     Key("m", "m", "pick('method.name')", "method", "Choose a method"),
     Key("f", "f", "zoom", "full screen", "Show a pane on the full screen, or go back"),
     Key("k", "k", "related('sweep')", "sweep", "Sweep a knob to find its best value, or go back"),
+    Key(
+        "percent_sign",
+        "%",
+        "related('study')",
+        "",
+        "Stack up a hundred runs' intervals, or go back",
+    ),
     Key("v", "v", "panels", "", "Choose a panel from a list of them all"),
     Key("d", "d", "pick('target.data')", "", "Open a data file"),
     Key("g", "g", "pick('target.name')", "", "Choose a built-in target"),

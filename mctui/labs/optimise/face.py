@@ -30,10 +30,10 @@ y in integers(0, {bottom})
 eyes in integers(3, {most})
 nose in integers(3, {most})
 mouth in integers(2, {most})
-left = x + pad + [-eyes - 1, eyes - 1, 0, -eyes]
-right = left + [3, 3, 1, 2*eyes + 1]
-top = (y + pad + [-nose - 1, -nose - 1, 1 - nose, mouth])*span + 1
-bottom = top + [3, 3, nose, 2]*span
+left = x + pad + [-eyes - 1, eyes - 1, 0, -2, -eyes]
+right = left + [3, 3, 1, 5, 2*eyes + 1]
+top = (y + pad + [-nose - 1, -nose - 1, 1 - nose, -1, mouth])*span + 1
+bottom = top + [3, 3, nose - 2, 2, 2]*span
 maximise sum(sums[bottom + right] - sums[bottom + left] - sums[top + right] + sums[top + left])
 """
 
@@ -51,7 +51,8 @@ class Face(NamedTuple):
         """(left, top, width, height) of two eyes, the nose and the mouth."""
         x, y, eyes, nose, mouth = self
         both = [(x + side * eyes - 1, y - nose - 1, 3, 3) for side in (-1, 1)]
-        return [*both, (x, y - nose + 1, 1, nose), (x - eyes, y + mouth, 2 * eyes + 1, 2)]
+        bridge_and_tip = (x, y - nose + 1, 1, nose - 2), (x - 2, y - 1, 5, 2)
+        return [*both, *bridge_and_tip, (x - eyes, y + mouth, 2 * eyes + 1, 2)]
 
 
 class FaceQuest(LandscapeQuest):

@@ -10,6 +10,7 @@ from mctui.errors import about
 from mctui.labs.history import History, advance_noting
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.spec import BY_REJECTION, SampleSpec
+from mctui.labs.sample.weights import WeightedLedger
 from mctui.labs.workers import WORTH_THREADS, for_each, scratch
 from mctui.methods.record import new_record
 from mctui.methods.sampler import Advance, Chain
@@ -43,6 +44,8 @@ class Stepper:
         with about("method"):
             self._advance: Advance = spec.method.bind(problem.model)
         self._seconds_a_step = 0.0
+        self.weighting = spec.method.weighting(problem.model)
+        self.weights: WeightedLedger | None = None  # given by the experiment, with its ledger
         self.walkers = spec.method.walkers_for(problem.model)
         self.longest = max(_CHUNK_NUMBERS // (self.walkers * len(problem.quantities.names)), 1)
 
@@ -83,6 +86,8 @@ class Stepper:
         for_each(advance_one, len(chains), parallel, spare=history is not None)  # for the screen
         self._seconds_a_step = (time.perf_counter() - began) / steps
         ledger.count += steps
+        if self.weights:
+            self.weights.ledger.count += steps
         if history:
             history.count += steps
 
@@ -109,6 +114,8 @@ class Stepper:
             )
             ledger.add(number, extras, dimension)
         ledger.add(number, draws)
+        if self.weights:
+            self.weights.add(number, draws[:, 0], extras[:, 0], acceptance)
         ledger.add(number, acceptance.reshape(-1, 1, 1), dimension + extras.shape[2])
         if history:
             history.add(number, draws[:, 0], extras[:, 0], acceptance)

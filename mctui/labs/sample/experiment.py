@@ -10,6 +10,7 @@ from mctui.labs.history import History
 from mctui.labs.sample.chains import Stepper, new_chains, start_point
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.spec import SampleSpec
+from mctui.labs.sample.weights import WeightedLedger
 from mctui.methods.sampler import Chain
 from mctui.methods.target import EVALUATIONS, UNDEFINED
 from mctui.settings import AUTO
@@ -31,6 +32,9 @@ class Experiment:
         self.ledger = self._new_ledger(self.problem, self._stepper)
         self.chains = new_chains(spec, self.problem.model)
         self._stepper.rehearse(self.chains[0].position)
+        self.weights = self._stepper.weights = self._new_weights(
+            self.problem, self._stepper, self.chains[0].position
+        )
         self.history = self._new_history() if watched else None
         self.epoch = -1  # counts the restarts of the estimates
         self.changes = 0
@@ -99,12 +103,18 @@ class Experiment:
         ledger = self._new_ledger(problem, stepper) if refill else self.ledger
         positions = [self._position(spec, problem, number) for number in range(spec.chains)]
         stepper.rehearse(positions[0])
+        rewarm = reshaped or spec.target.text != old.target.text or _needs_tuning(old, spec)
+        stepper.weights = self.weights
+        if retargeted or rewarm:
+            stepper.weights = self._new_weights(problem, stepper, positions[0])
+        elif self.weights and stepper.weighting:
+            self.weights.weighting = stepper.weighting
 
         if retargeted:
             self.problem.abandon()
         self.problem, self.ledger, self._stepper = problem, ledger, stepper
+        self.weights = stepper.weights
         self._adopt(spec)
-        rewarm = reshaped or spec.target.text != old.target.text or _needs_tuning(old, spec)
         for number, (chain, position) in enumerate(zip(self.chains, positions, strict=True)):
             if rewarm:
                 chain = Chain(position, chain.rng, spec.warmup, counts=chain.counts)
@@ -133,14 +143,28 @@ class Experiment:
         return start_point(spec.model_copy(update={"start": {}}), model, rng)
 
     def _restart_estimates(self) -> None:
-        self.ledger.clear()
+        for ledger in self._ledgers():
+            ledger.clear()
         self.epoch, self._turned_at, self._evaluations_before = self.epoch + 1, 0, self.evaluations
         for chain in self.chains:
             chain.tallies.clear()
 
     def _adopt(self, spec: SampleSpec) -> None:
         self.spec, self.changes = spec, self.changes + 1
-        self.ledger.burn_in, self.ledger.thin = spec.burn_in, spec.thin
+        for ledger in self._ledgers():
+            ledger.burn_in, ledger.thin = spec.burn_in, spec.thin
+
+    def _ledgers(self) -> list[Ledger]:
+        return [self.ledger, self.weights.ledger] if self.weights else [self.ledger]
+
+    def _new_weights(
+        self, problem: Problem, stepper: Stepper, typical: np.ndarray
+    ) -> WeightedLedger | None:
+        if stepper.weighting is None:
+            return None
+        return WeightedLedger(
+            stepper.weighting, problem.quantities, typical, self.spec.chains, self._share
+        )
 
     def _new_ledger(self, problem: Problem, stepper: Stepper) -> Ledger:
         return Ledger(

@@ -8,6 +8,7 @@ from mctui.labs.lab import Lab, Layout, Look
 from mctui.labs.sample.controls import plot_controls, sampler_controls, target_controls
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.families import pairs, ranks
+from mctui.labs.sample.independent import error_by_draws, weights
 from mctui.labs.sample.related import comparison, sweep
 from mctui.labs.sample.scene import scene
 from mctui.labs.sample.shapes import acf, histogram
@@ -71,6 +72,8 @@ PANELS: dict[str, Callable[[Viewer, Size], Panel]] = {
     "ranks": ranks,
     "errors": lambda viewer, _: errors_grid(viewer.estimates),
     "quantiles": _quantiles,
+    "error": error_by_draws,
+    "weights": weights,
 }
 
 
@@ -91,10 +94,13 @@ class SampleLab(Lab):
     @property
     def layout(self) -> Layout:
         own = self.spec.method.panel_name
+        middle = ("acceptance", own) if own else ("acceptance",)
+        if self.spec.method.independent:
+            middle = ("weights", "error") if self._run.weights else ("error", "acceptance")
         return (
             ("scene", "pairs"),
             ("trace", "ranks"),
-            ("acceptance", own) if own else ("acceptance",),
+            middle,
             ("histogram", "acf", "running"),
             ("estimates", "notes", "errors", "quantiles"),
         )
@@ -106,7 +112,7 @@ class SampleLab(Lab):
         self._run.change(spec, label)
 
     def estimate_names(self) -> Sequence[str]:
-        return self._run.problem.quantities.reported
+        return [*self._run.problem.quantities.reported, *self._run.problem.quantities.of_means]
 
     def summary(self) -> Summary:
         return prepare_summary(self._run, self._run.problem.exact())()
@@ -124,7 +130,7 @@ class SampleLab(Lab):
         settings = setting_controls(self.spec, "chains", "seed", "warmup", "burn_in", "thin")
         return Look(
             layout=self.layout,
-            numbered=tuple(PANELS),
+            numbered=[self.layout[2][0] if name == "acceptance" else name for name in PANELS][:10],
             progress=run.progress,
             panels={
                 name: builders[name](viewer, wanted[name]) for name in wanted if name in builders
@@ -150,4 +156,7 @@ class SampleLab(Lab):
         method, model, now = self.spec.method, run.problem.model, run.recent_acceptance
         low, high = method.best_acceptance(model) or (0, 1)
         advice = method.advice(model, now) if now < low - 0.02 or now > high + 0.02 else ""
-        return [("Mixing well. ", "good"), (advice, "text")]
+        return [
+            ("The draws are independent. " if method.independent else "Mixing well. ", "good"),
+            (advice, "text"),
+        ]

@@ -59,11 +59,10 @@ def _snapped(model: Model, points: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=4)
-def _profile(model: Model, ends: Range, size: Size) -> tuple[np.ndarray, np.ndarray, float]:
+def _profile(model: Model, ends: Range, size: Size) -> tuple[np.ndarray, float]:
     points = _snapped(model, _centres(ends, 4 * size.width)[:, None])
     heights, peak = _relative(model.log_density(points)[0])
-    rows = _centres((0.0, 1.12), 8 * size.height)[:, None]
-    return 0.5 * (rows < heights), heights, peak
+    return heights, peak
 
 
 @functools.lru_cache(maxsize=4)
@@ -79,25 +78,33 @@ def _density(model: Model, across: int, x_range: Range, y_range: Range, size: Si
 def _landscape(viewer: Viewer, size: Size) -> Field:
     """One dimension: the chains walk along the density's graph."""
     model, x_range = viewer.run.problem.model, viewer.extent(0)
-    shade, heights, peak = _profile(model, x_range, size)
+    heights, peak = _profile(model, x_range, size)
     log_mass = viewer.exact.log_mass
     top = 1.0 if log_mass is None else float(np.exp(np.clip(peak - log_mass, -600, 600)))
 
-    outline = Series(_centres(x_range, len(heights)), top * heights, "truth-dim")
+    x, method, ceiling = _centres(x_range, len(heights)), viewer.run.spec.method, 1.12
+    outlines = [Series(x, top * heights, "truth-dim")]
+    if (envelope := method.envelope(model, _snapped(model, x[:, None]), log_mass)) is not None:
+        above = np.exp(np.minimum(envelope - peak, 20))
+        ceiling *= float(np.clip(np.nan_to_num(above).max(), 1, 12))
+        outlines.append(Series(x, top * above, "warning", label="proposal"))
 
     def place(points: np.ndarray, notes: list[Note] | None) -> np.ndarray:
         levels = model.log_density(points)[0]
         if notes:
             heights = [note.numbers[0] for note in notes if note.kind == INTERVAL]
             levels = np.full(len(points), heights[0]) if heights else levels
-        shares = np.nan_to_num(np.exp(np.minimum(levels - peak, 0.1)))
+            if (own := method.height_of(notes[-1])) is not None:
+                by_place = {note.end[0]: method.height_of(note) for note in notes}
+                levels = np.array([by_place.get(place, own) for place in points[:, 0]])
+        shares = np.nan_to_num(np.exp(np.minimum(levels - peak, np.log(ceiling) - 0.01)))
         return np.column_stack([points[:, 0], top * shares])
 
     return Field(
-        shade=shade,
-        series=[outline, *_activity(viewer, place, [0])],
+        shade=0.5 * (_centres((0.0, ceiling), 8 * size.height)[:, None] < heights),
+        series=[*outlines, *_activity(viewer, place, [0])],
         x_range=x_range,
-        y_range=(0.0, 1.12 * top),
+        y_range=(0.0, ceiling * top),
         x_label=model.names[0],
         y_label="density" if log_mass is not None else "relative density",
     )
@@ -116,6 +123,7 @@ def _map(viewer: Viewer, size: Size) -> Field:
     trails = [
         _series(_tail(path, np.ptp([x_range, y_range], axis=1)), chain_role(chain), "path")
         for chain, path in enumerate(paths)
+        if not viewer.run.spec.method.independent
     ]
     return Field(
         caption="" if model.dimension == 2 else "shaded by the draws",
@@ -146,7 +154,9 @@ def density_of_draws(viewer: Viewer, x: int, y: int, size: Size) -> np.ndarray:
     up, across = (ledger.latest(quantity, most).ravel() for quantity in (y, x))
     fineness = 1 if across.size > 10 * size.width * size.height else 2
     bins = (max(2 * size.height // fineness, 4), max(size.width // fineness, 4))
-    counts = np.histogram2d(up, across, bins=bins, range=(viewer.extent(y), viewer.extent(x)))[0]
+    weights, extents = viewer.weights(most), (viewer.extent(y), viewer.extent(x))
+    weights = None if weights is None else weights.ravel()
+    counts = np.histogram2d(up, across, bins=bins, range=extents, weights=weights)[0]
     # A chain that was stuck for a while must not put the rest in the shade.
     peak = np.quantile(counts[counts > 0], 0.97) if counts.any() else 1
     return np.minimum(counts / peak, 1) ** 0.5
@@ -181,7 +191,7 @@ def _activity(viewer: Viewer, place: Placer, axes: list[int]) -> list[Series]:
         _series(place(s.points, None), s.role, "dots" if s.glyph else "path", s.label, s.glyph)
         for s in run.spec.method.sketches(run.problem.model, run.chains[0], axes)
     ]
-    last = history.notes[0][-1] if history.notes[0] else []
+    last = history.notes[0][-1] if history.notes[0] and not run.spec.method.independent else []
     series += [*_proposals(viewer, place), *_last_step(last, place)]
     if len(diverged := viewer.incidents()):
         x, y = place(diverged[:, 1 : 1 + run.problem.model.dimension], None).T
@@ -196,7 +206,7 @@ def _activity(viewer: Viewer, place: Placer, axes: list[int]) -> list[Series]:
 def _proposals(viewer: Viewer, place: Placer) -> list[Series]:
     placed: dict[tuple[str, str, str], list[np.ndarray]] = defaultdict(list)
     for steps in viewer.history.notes:
-        room = 36 // viewer.history.chains
+        room = (160 if viewer.run.spec.method.independent else 36) // viewer.history.chains
         for notes in reversed(steps):
             tried = [note for note in notes if note.kind in _MARKS][:room]
             ends = list(place(np.array([note.end for note in tried]), notes)) if tried else []

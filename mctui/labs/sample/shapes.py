@@ -28,8 +28,9 @@ def histogram(viewer: Viewer, size: Size, quantity: int | None = None) -> Panel:
     elif draws.size < 2000:
         bins //= 2
     edges = np.linspace(low, high, bins + 1)
-    inside = draws[(draws >= low) & (draws < high)]
-    counts = np.bincount(((inside - low) * (bins / (high - low))).astype(int), minlength=bins)
+    inside, weights = (draws >= low) & (draws < high), viewer.weights(ledger.capacity)
+    weights = None if weights is None else weights[:, ::skip].ravel()[inside]
+    counts = np.bincount(((draws[inside] - low) * (bins / (high - low))).astype(int), weights, bins)
     heights = counts[:bins] / max(draws.size, 1) * bins / (high - low)
     series = [Series((edges[1:] + edges[:-1]) / 2, heights, "band", "bars", "draws")]
     top, rules = heights.max(), []

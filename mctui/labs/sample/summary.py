@@ -1,22 +1,22 @@
 """Estimates, statistics and warnings of a sampling run."""
 
 import copy
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 
 from mctui.diagnostics import cautions
-from mctui.diagnostics.estimates import estimate
 from mctui.diagnostics.exact import Exact
 from mctui.diagnostics.improper import unbounded_direction
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.sample.experiment import Experiment
+from mctui.labs.sample.figures import Figures, WeightedFigures
 from mctui.labs.target import data_cautions
-from mctui.labs.workers import for_each
 from mctui.methods.sampler import Chain, Sampler
 from mctui.methods.target import UNDEFINED
 from mctui.model.model import Model
-from mctui.results import Caution, Estimate, Summary, defined
+from mctui.results import Caution, Summary, defined
 from mctui.settings import AUTO
 from mctui.text import count, listing, shorten
 
@@ -32,46 +32,39 @@ def prepare_summary(
     run: Experiment, exact: Exact, most: int = MOST_BLOCKS
 ) -> Callable[[], Summary]:
     """Copy what a summary needs, and return the work, which can then be done on any thread."""
-    sample, chains = run.ledger.sample(slice(-1), most), copy.deepcopy(run.chains)
-    model, quantities, method = run.problem.model, run.problem.quantities, run.spec.method
-    known, warming, reported = truths(run, exact), run.warming, quantities.reported
-    advice = method.advice(model, run.recent_acceptance)
-    columns = {name: column for column, name in enumerate(quantities.names)}
+    figures = (WeightedFigures if run.weights else Figures)(run, truths(run, exact), most)
+    chains, model, method = copy.deepcopy(run.chains), run.problem.model, run.spec.method
+    warming, advice = run.warming, method.advice(model, run.recent_acceptance)
     stats = {
         "acceptance": defined(run.acceptance),
         "evaluations": run.evaluations,
         "evaluations_counted": run.evaluations_counted,
         "steps_counted": run.ledger.count,
-        "draws": sample.total,
-        "stride": sample.stride,
+        "draws": figures.sample.total,
+        "stride": figures.sample.stride,
         "tuned": tuned_knobs(method, chains),
     }
 
     def summarise() -> Summary:
-        estimates = dict.fromkeys(reported, Estimate())
-
-        def estimate_one(place: int) -> None:
-            name = reported[place]
-            estimates[name] = estimate(sample, columns[name], known.get(name))
-
-        for_each(estimate_one, len(reported), most == MOST_BLOCKS and sample.draws.size > 100_000)
+        own = figures.summary(parallel=most == MOST_BLOCKS, advice=advice)
+        inside = chains[0].position
         warnings = [
             *data_cautions(model),
-            *_improper(model, exact, chains[0]),
+            *_improper(model, exact, inside),
             *_undefined_density(model, chains),
-            *method.cautions(model, chains),
-            *cautions.stuck(sample, model.dimension, advice),
-            *_no_mean(exact),
-            *cautions.undefined(estimates, sample),
-            *([] if warming else cautions.far_from_truth(estimates)),
-            *([WARMING] if warming else cautions.mixing(estimates, sample, advice)),
+            *(
+                c
+                for c in method.cautions(model, chains)
+                if not (figures.left_out and c.code == "missed-support")
+            ),
+            *_no_mean([name for name in exact.meanless if name not in figures.left_out]),
+            *cautions.undefined(own.estimates, figures.sample),
+            *([] if warming else cautions.far_from_truth(own.estimates)),
+            *(w for w in own.warnings if w.code == "stuck" or not warming),
+            *[WARMING] * warming,
         ]
-        return Summary(
-            estimates=estimates,
-            stats={**stats, **method.statistics(model, chains, exact.log_mass)},
-            warnings=warnings,
-            draws={name: sample.draws[columns[name]] for name in reported},
-        )
+        everything = {**stats, **own.stats, **method.statistics(model, chains, exact.log_mass)}
+        return dataclasses.replace(own, stats=everything, warnings=warnings)
 
     return summarise
 
@@ -86,8 +79,8 @@ def tuned_knobs(method: Sampler, chains: list[Chain]) -> dict[str, float]:
 WARMING = Caution("warming-up", "These figures are from a warm-up, and start again after it.")
 
 
-def _improper(model: Model, exact: Exact, chain: Chain) -> list[Caution]:
-    along = None if exact.log_mass is not None else unbounded_direction(model, chain.position)
+def _improper(model: Model, exact: Exact, inside: np.ndarray) -> list[Caution]:
+    along = None if exact.log_mass is not None else unbounded_direction(model, inside)
     if not (exact.improper or along):
         return []
     where = f" over {along}" if along else ""
@@ -114,11 +107,11 @@ def _undefined_density(model: Model, chains: list[Chain]) -> list[Caution]:
     return [Caution("nan-density", message)]
 
 
-def _no_mean(exact: Exact) -> list[Caution]:
-    if not exact.meanless:
+def _no_mean(meanless: list[str]) -> list[Caution]:
+    if not meanless:
         return []
     message = (
-        f"The mean of {listing(exact.meanless)} seems not to exist: its integral diverges, so the "
+        f"The mean of {listing(meanless)} seems not to exist: its integral diverges, so the "
         "estimate will never settle. Estimate a probability instead."
     )
     return [Caution("no-mean", message)]

@@ -67,29 +67,27 @@ def acceptance(viewer: Viewer, size: Size) -> Panel:
 def running_estimate(viewer: Viewer, size: Size) -> Panel:
     """The band narrows as 1/√n from the standard error that the run has now."""
     name = viewer.names[viewer.x]
-    sample = viewer.run.ledger.sample(slice(viewer.x, viewer.x + 1), most=512)
-    means = sample.block_means[0].mean(axis=0)
-    if len(means) < 2:
+    counted, (running,) = viewer.running_means(512, pooled=True)
+    if len(counted) < 2:
         return message("No draws yet.")
-    counted = np.arange(1, len(means) + 1) * sample.block
-    running = np.cumsum(means) / np.arange(1, len(means) + 1)
-    steps = viewer.run.step - (sample.count - counted) * (sample.stride // sample.block)
+    ledger = viewer.run.ledger
+    steps = viewer.run.step - (counted[-1] - counted) * (ledger.spacing if ledger.thin > 1 else 1)
     series, truth = [Series(steps, running, "estimate", label="estimate")], viewer.truths.get(name)
     estimate = viewer.summary.estimates.get(name)
-    framed = [running[len(means) // 10 :], [] if truth is None else [truth]]
+    framed = [running[len(counted) // 10 :], [] if truth is None else [truth]]
     se = None
     if estimate and estimate.se and estimate.ess:
-        steps_then = viewer.summary.stats["draws"] / sample.draws.shape[1]
+        steps_then = viewer.summary.stats["draws"] / (len(viewer.run.chains) * ledger.walkers)
         errors = estimate.se * np.sqrt(steps_then / counted)
         se = errors[-1]
         for sign, label in ((1, "95 % band"), (-1, "")):
             edge = running + sign * interval_width(estimate.ess) * errors
             series.insert(0, Series(steps, edge, "band", label=label))
-            framed.append(edge[len(means) // 10 :])
+            framed.append(edge[len(counted) // 10 :])
     heights = np.concatenate(framed)
     heights = heights[np.isfinite(heights)]
     return Plot(
-        caption=f"{name} = {measured(sample.mean[0], se)}",
+        caption=f"{name} = {measured(running[-1], se)}",
         series=series,
         rules=[] if truth is None else [Rule(truth, "truth", label="truth")],
         y_range=(heights.min(), heights.max()) if heights.size else None,

@@ -46,6 +46,26 @@ class Viewer:
         """The quantity that the one-variable plots show."""
         return self.names.index(self.run.spec.view.x or self.run.problem.quantities.reported[0])
 
+    def running_means(self, most: int, pooled: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Counts of draws, and the plotted quantity's estimate by then: of all chains together in
+        one row, or of each."""
+        if self.run.weights:
+            return self.run.weights.weighted(most).running_means(self.x, pooled)
+        sample = self.run.ledger.sample(slice(self.x, self.x + 1), most)
+        blocks, done = sample.block_means[0], np.arange(1, sample.block_means.shape[2] + 1)
+        with np.errstate(all="ignore"):
+            blocks = blocks.mean(axis=0, keepdims=True) if pooled else blocks
+            return done * sample.block, np.cumsum(blocks, axis=1) / done
+
+    def weights(self, most: int) -> np.ndarray | None:
+        """Of the ledger's latest draws, with mean 1; None if they are all alike."""
+        if not self.run.weights:
+            return None
+        weights, weighting = self.run.ledger.latest(-1, most), self.run.weights.weighting
+        if weighting.plain:
+            return weights * math.exp(min(weighting.log_unit, 200))
+        return weights / (weights.sum() / max(weights.size, 1) or 1.0)
+
     def incidents(self) -> np.ndarray:
         """Recent divergences of the chains on show, as rows of the step and every quantity."""
         run = self.run
@@ -85,6 +105,9 @@ class Viewer:
                 reach = (high - low) / 8
                 low = floor if low - reach < floor else low
                 high = ceiling if high + reach > ceiling else high
+        if self.run.weights and self.run.weights.left_out and self.history.count:
+            drawn = np.nanquantile(self.history.recent(quantity, 500).values, [0.0, 0.9])
+            low, high = min(low, np.floor(drawn[0])), max(high, np.ceil(drawn[1]))
         if self.run.spec.view.whole and self.run.spec.start and self.history.count:
             first = self.history.whole(quantity).values[0, 0]  # a chosen start is worth seeing
             margin = (high - low) / 14

@@ -32,7 +32,7 @@ class Sweep(NamedTuple):
 def drawn_singly(part: Part) -> bool:
     """Elements whose conditionals mention one another cannot be drawn all at once."""
     reads = set().union(*(graph.offsets_read(argument.node) for argument in part.law.arguments))
-    return part.law.name != "multi_normal" and not reads.isdisjoint(part.places)
+    return not part.law.name.startswith("multi_") and not reads.isdisjoint(part.places)
 
 
 @functools.lru_cache(maxsize=8)

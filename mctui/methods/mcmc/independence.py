@@ -5,14 +5,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from mctui.errors import ModelError, about
 from mctui.jit import kernel
 from mctui.methods.mcmc.fitted import KEY, ProposalSampler
 from mctui.methods.record import Record, accepts, keep
 from mctui.methods.sampler import Chain, Sight
 from mctui.methods.target import Target, copy, log_density, recall
-from mctui.methods.typed import log_proposal, missed_support
-from mctui.model import graph
+from mctui.methods.typed import fixed_parts, log_proposal, missed_support
 from mctui.model.draws import draw_all
 from mctui.model.model import Model
 from mctui.model.proposals import Drawer, Part, proposal_density
@@ -65,13 +63,7 @@ class Independence(ProposalSampler):
     proposal: Annotated[Typed, Formula("Where proposals come from", "normal(0, 2)")] = AUTO
 
     def parts(self, model: Model) -> list[Part]:
-        parts = super().parts(model)
-        for part in parts:
-            if any(graph.offsets_read(argument.node) for argument in part.law.arguments):
-                with about(KEY):
-                    cause = "This proposal may not depend on a parameter. Use `hastings` for that."
-                    raise ModelError(cause, part.law.span)
-        return parts
+        return fixed_parts(model, self.proposal, KEY)
 
     def take_steps(self, model: Model, chain: Chain, drawer: Drawer, record: Record) -> None:
         independence(chain.target(model), chain.position, drawer, chain.rng, record)

@@ -1,0 +1,30 @@
+"""How heavy the tail of importance weights is."""
+
+import math
+
+import numpy as np
+
+HEAVY = 0.7  # above this k no practical number of draws is enough
+
+
+def pareto_k(weights: np.ndarray) -> float:
+    """The shape of a generalised Pareto law fitted to the largest weights, by the estimator of
+    Zhang and Stephens (2009) with the weak prior of Vehtari and others (2024). The weights have
+    1/k moments. NaN if there are too few, or if they are all but equal."""
+    weights = weights.ravel()
+    size = math.ceil(min(len(weights) / 5, 3 * math.sqrt(len(weights))))
+    if size < 5:
+        return math.nan
+    top = np.sort(np.partition(weights, -size - 1)[-size - 1 :])
+    excess = (top[top > top[0]] - top[0]) / (top[-1] or 1.0)
+    if len(excess) < 5 or excess[-1] < 1e-9:
+        return math.nan
+    count, grid = len(excess), 30 + int(math.sqrt(len(excess)))
+    quartile = excess[int(count / 4 + 0.5) - 1]
+    with np.errstate(all="ignore"):
+        rates = 1 / excess[-1] + (1 - np.sqrt(grid / (np.arange(grid) + 0.5))) / (3 * quartile)
+        shapes = np.log1p(-np.outer(rates, excess)).mean(axis=1)
+        profile = count * (np.log(-rates / shapes) - shapes - 1)
+        posterior = np.exp(profile - profile.max())
+        shape = np.log1p(-excess * (rates @ posterior) / posterior.sum()).mean()
+    return float((count * shape + 5) / (count + 10))

@@ -1,0 +1,1 @@
+"""A preset repeated over seeds, on the screen."""

@@ -1,0 +1,146 @@
+"""Intervals from run after run, stacked up against the truth."""
+
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.labs.controls import setting_controls
+from mctui.labs.lab import Lab, Layout, Look
+from mctui.labs.study.spec import StudySpec
+from mctui.labs.study.tally import Repeat, digest, figures, study_grid, tally
+from mctui.labs.tables import notes
+from mctui.panels import Control, Grid, Line, Option, Panel, Plot, Rule, Series, Size, message
+from mctui.results import Estimate, Summary
+from mctui.settings import Knob
+from mctui.text import number
+
+_PATIENCE = 0.05  # seconds of one repeat that are done at a time
+_MOST_SHOWN = 200
+_HOW = "Each line is the 95 % interval of one run. About 19 in 20 should cross the truth."
+
+
+class StudyLab(Lab):
+    def __init__(self, spec: StudySpec) -> None:
+        self._spec, self._repeats, self._chunk = spec, list[Repeat](), 1
+        self._run = self._next_run()
+        self._names = list(self._run.estimate_names())
+
+    def _next_run(self) -> Lab:
+        return self._spec.of.model_copy(update={"seed": self._spec.seed + self.step}).open(
+            watched=False
+        )
+
+    @property
+    def spec(self) -> StudySpec:
+        return self._spec
+
+    @property
+    def step(self) -> int:
+        return len(self._repeats)
+
+    @property
+    def finished(self) -> bool:
+        return self.step >= self._spec.steps
+
+    @property
+    def layout(self) -> Layout:
+        return ("intervals",), (), (), (), ("tally", "notes")
+
+    def advance(self, steps: int) -> None:
+        run, began = self._run, time.perf_counter()
+        while (left := run.last_step - run.step) > 0 and not run.finished:
+            if (before := time.perf_counter()) - began > _PATIENCE:
+                return
+            run.advance(min(left, self._chunk))
+            quick = time.perf_counter() - before < _PATIENCE / 2
+            self._chunk = min(2 * self._chunk, 2**24) if quick else max(self._chunk // 2, 1)
+        self._repeats.append(digest(run.summary()))
+        self._run = self._next_run()
+
+    def change(self, spec: StudySpec, label: str) -> None:
+        self._spec = spec
+
+    def estimate_names(self) -> Sequence[str]:
+        return self._names
+
+    def summary(self) -> Summary:
+        """Each estimate is the mean over the repeats, with the standard error of that."""
+        found = tally(self._repeats)
+        estimates = {
+            name: Estimate(
+                value=row["mean"],
+                se=row["sd"] and row["sd"] / self.step**0.5,
+                sd=row["sd"],
+                truth=row["truth"],
+            )
+            for name, row in found["estimates"].items()
+        }
+        return Summary(estimates=estimates, stats={"study": found})
+
+    def tables(self, summary: Summary) -> list[Grid]:
+        return [study_grid(summary.stats["study"]["estimates"])]
+
+    def related(self, kind: str) -> dict[str, Any]:
+        return self._spec.of.table() if kind == "study" else super().related(kind)
+
+    def close(self) -> None:
+        self._run.close()
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        spec, found = self._spec, tally(self._repeats)
+        name = spec.view.x if spec.view.x in self._names else self._names[0]
+        panels = {
+            "intervals": _intervals(
+                figures(self._repeats[-_MOST_SHOWN:], name), name, self.step, spec.steps
+            ),
+            "tally": study_grid(found["estimates"]),
+            "notes": notes(spec.title, spec.about, _HOW, []),
+        }
+        options = [Option(each) for each in self._names]
+        plotted = Control("view.x", "plot", name, Knob("The estimate to stack up"), options=options)
+        length = setting_controls(spec.of, "steps", prefix="of.")
+        raised = ", ".join(f"{code} {share:.0%}" for code, share in found["warnings"].items())
+        story: list[Line] = [
+            [(_HOW, "text")],
+            [(f"Runs that warned: {raised}" * bool(raised), "warning")],
+        ]
+        return Look(
+            layout=self.layout,
+            progress=f"run {self.step:,} of {spec.steps:,}",
+            panels={key: panel for key, panel in panels.items() if key in wanted},
+            controls={
+                "Each run": length,
+                "Study": [plotted, *setting_controls(spec, "steps", "seed")],
+            },
+            story=story,
+            warnings=[],
+            verdict=[("Press % to go back to a single run.", "muted")],
+        )
+
+
+def _intervals(rows: np.ndarray, name: str, done: int, planned: int) -> Panel:
+    if not len(rows):
+        return message("The first run is under way.")
+    value, low, high, truth = rows.T
+    runs, missed = np.arange(done - len(rows), done) + 1.0, (truth < low) | (truth > high)
+
+    def lines(chosen: np.ndarray, role: str) -> Series:
+        ends = np.column_stack([np.fmin(low, value), np.fmax(high, value), np.nan * value])[chosen]
+        return Series(np.repeat(runs[chosen], 3), ends.ravel(), role, "path")
+
+    judged = np.isfinite(truth + low).sum()
+    return Plot(
+        caption=f"{name}: {judged - missed.sum()} of {judged} cover the truth" if judged else name,
+        series=[
+            lines(~missed, "estimate"),
+            lines(missed, "bad"),
+            Series(runs[missed], value[missed], "bad", "dots", "missed", "×"),
+        ],
+        rules=[Rule(truth[0], "truth", label=f"truth {number(truth[0], 5)}")]
+        if (truth == truth[0]).all()
+        else [],
+        x_range=(runs[0] - 1, max(done, min(planned, _MOST_SHOWN)) + 1),
+        x_label="run",
+    )

@@ -1,0 +1,46 @@
+"""The preset of a study on the screen."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import field_serializer, field_validator
+
+from mctui.errors import InputError
+from mctui.labs.lab import Lab
+from mctui.labs.spec import Spec
+from mctui.settings import Choice, Slider
+
+
+class StudySpec(Spec):
+    """A step is one whole run of the preset `of`, with the next seed."""
+
+    scheduled: ClassVar[tuple[str, ...]] = ()
+    live: ClassVar[tuple[str, ...]] = ()
+
+    lab: str = "study"
+    steps: Annotated[int, Slider("Repeats", (10, 1000), (1, 10_000), log=True, whole=True)] = 100
+    of: Spec
+
+    @field_validator("of", mode="plain")
+    @classmethod
+    def _read_preset(cls, table: Any) -> Spec:
+        from mctui.labs.registry import LABS
+
+        if not isinstance(table, dict) or table.get("at"):
+            raise InputError("This must be a preset's table, without `at`.")
+        labs = tuple(name for name in LABS if name != "study")
+        return LABS[Choice("", labs).check(table.get("lab", labs[0]))].read(table)
+
+    @field_serializer("of")
+    def _write_preset(self, spec: Spec) -> dict[str, Any]:
+        return spec.table()
+
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
+        return self.model_copy(
+            update={"of": self.of.with_files(lambda key, name: rename(f"of.{key}", name))}
+        )
+
+    def open(self, watched: bool) -> Lab:
+        from mctui.labs.study.lab import StudyLab
+
+        return StudyLab(self)

@@ -1,0 +1,88 @@
+"""Importance sampling."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from mctui.jit import kernel
+from mctui.methods.explain import BAR, move, ratio
+from mctui.methods.independent.proposing import ProposingSampler
+from mctui.methods.record import DRAWN, Note, Record, keep, note
+from mctui.methods.sampler import Advance, Chain, Weighting
+from mctui.methods.target import Target, log_density
+from mctui.methods.typed import log_proposal
+from mctui.model.draws import draw_all
+from mctui.model.model import Model
+from mctui.model.proposals import Drawer
+from mctui.model.runtime import call
+from mctui.panels import Line
+from mctui.settings import AUTO, Choice, Formula, Switch, Typed
+
+_HEAVIEST = 200.0  # log weight over the unit; squares of such weights still fit in a float
+
+
+@kernel
+def importance(
+    target: Target,
+    current: np.ndarray,
+    drawer: Drawer,
+    log_unit: float,
+    rng: np.random.Generator,
+    record: Record,
+) -> None:
+    """Every draw from q is kept, with the weight π/q, because the mean of h·π/q under q is the
+    integral of h·π. The weight is worked out as a log, and recorded in a unit near its size."""
+    pair, arguments = np.empty(2 * len(current)), np.zeros(drawer.blocks.width)
+    call(drawer.arguments, current, arguments)
+    for step in range(len(record.draws)):
+        draw_all(current, drawer.blocks, arguments, rng)
+        level, log_q = log_density(target, current), log_proposal(drawer, current, current, pair)
+        log_weight = level - log_q if level > -math.inf and log_q > -math.inf else -math.inf
+        note(record, DRAWN, current, current, level, log_q, log_weight)
+        keep(record, step, current, math.exp(min(log_weight - log_unit, _HEAVIEST)))
+
+
+class Importance(ProposingSampler):
+    """`plain` weights need a target that integrates to 1, but the proposal need only cover where an
+    estimate is not zero; other estimates are left out. The result gives the weights' ESS, their
+    Pareto k and the normalising constant."""
+
+    name = "importance"
+    help = "Draw from a proposal, and weigh each draw by the ratio of densities"
+    citation = "Kahn and Marshall (1953); Vehtari, Simpson, Gelman, Yao and Gabry (2024)"
+    rewarming = ("proposal", "weights")
+
+    proposal: Annotated[
+        Typed, Formula("Where draws come from; `auto` fits a t", "normal(0, 2)")
+    ] = AUTO
+    weights: Annotated[
+        str, Choice("Divide the weights by their sum, or not", ("self-normalised", "plain"))
+    ] = "self-normalised"
+    resample: Annotated[
+        bool, Switch("Return draws resampled by weight, not the raw ones and `weight`")
+    ] = True
+
+    def weighting(self, model: Model) -> Weighting:
+        weights = self.trial(model).log_weights
+        log_unit = float(weights[np.isfinite(weights)].max())
+        return Weighting(log_unit, self.weights == "plain", self.resample, self.unreached(model))
+
+    def bind(self, model: Model) -> Advance:
+        drawer, log_unit = self.trial(model).drawer, self.weighting(model).log_unit
+
+        def advance(chain: Chain, record: Record) -> None:
+            importance(chain.target(model), chain.position, drawer, log_unit, chain.rng, record)
+
+        return advance
+
+    def envelope(
+        self, model: Model, points: np.ndarray, log_mass: float | None
+    ) -> np.ndarray | None:
+        return None if log_mass is None else log_mass + self.trial(model).log_q(points)
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        level, log_q, log_weight = notes[-1].numbers
+        weight = f"density {ratio(level)} / proposal {ratio(log_q)} = weight "
+        drawn = move(model, notes[-1].start, notes[-1].end)[1]
+        return [[("Drew ", "text"), drawn, BAR, (weight, "text"), (ratio(log_weight), "strong")]]

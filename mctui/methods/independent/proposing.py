@@ -1,0 +1,116 @@
+"""What rejection and importance sampling share: a fixed proposal, and a trial of it."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.jit import kernel
+from mctui.methods.mcmc.slice import Slice
+from mctui.methods.record import new_record
+from mctui.methods.sampler import Chain, Sampler
+from mctui.methods.typed import fixed_parts, missed_points, missed_support
+from mctui.model.compiler import Function
+from mctui.model.draws import draw_all
+from mctui.model.model import Model
+from mctui.model.parser import parse_expression
+from mctui.model.proposals import Drawer, Part, compile_drawer, proposal_density
+from mctui.model.runtime import call
+from mctui.model.scope import Scope
+from mctui.model.starts import find_start
+from mctui.model.values import Value
+from mctui.results import Caution
+from mctui.settings import AUTO, Typed
+
+KEY = "method.proposal"
+_TRIAL_COST, _EXPLORING_COST = 1e8, 2e8
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A proposal, and some draws from it that are the same for every seed."""
+
+    parts: list[Part]
+    drawer: Drawer
+    log_proposal: Function  # of a pair of points
+    points: np.ndarray
+    log_weights: np.ndarray
+
+    def log_q(self, points: np.ndarray) -> np.ndarray:
+        return self.log_proposal(np.hstack([points, points]))[0]
+
+
+@kernel
+def _draw_many(drawer: Drawer, points: np.ndarray, rng: np.random.Generator) -> None:
+    arguments = np.zeros(drawer.blocks.width)
+    call(drawer.arguments, points[0], arguments)
+    for row in range(len(points)):
+        draw_all(points[row], drawer.blocks, arguments, rng)
+
+
+def log_weights(model: Model, log_q: np.ndarray, points: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        weights = model.log_density(points)[0] - log_q
+    return np.where(np.isnan(weights), -np.inf, weights)
+
+
+@functools.lru_cache(maxsize=8)
+def _trial(model: Model, typed: Any) -> Trial:
+    parts = (
+        _fitted(model)
+        if typed == AUTO
+        else fixed_parts(model, typed if isinstance(typed, str) else dict(typed), KEY)
+    )
+    drawer, density = compile_drawer(model, parts), proposal_density(model, parts)
+    count = int(
+        np.clip(_TRIAL_COST / (model.log_density.cost + 100 * model.dimension), 500, 20_000)
+    )
+    points = np.zeros((count, model.dimension))
+    _draw_many(drawer, points, np.random.default_rng(0))
+    weights = log_weights(model, density(np.hstack([points, points]))[0], points)
+    if not np.isfinite(weights).any():
+        raise InputError(f"None of {count:,} proposals fell where the target has density.", KEY)
+    return Trial(parts, drawer, density, points, weights)
+
+
+def _fitted(model: Model) -> list[Part]:
+    """A t with 3 degrees of freedom, shaped like four short runs of the slice sampler."""
+    if model.discrete.any():
+        raise InputError("An integer needs a typed proposal, such as `poisson(3)`.", KEY)
+    rng, dimension, explore = np.random.default_rng(0), model.dimension, Slice().bind(model)
+    steps = int(np.clip(_EXPLORING_COST / (30 * dimension * model.log_density.cost), 100, 2000))
+    runs = []
+    for _ in range(4):
+        chain = Chain(find_start(model, rng, np.full(dimension, np.nan)), rng, steps // 2)
+        record = new_record(np.empty((steps, dimension)), np.empty(steps))
+        explore(chain, record)
+        runs.append(record.draws[steps // 2 :].clip(-1e100, 1e100))
+    draws = np.concatenate(runs)
+    cov = np.atleast_2d(np.cov(draws.T))
+    cov += np.diag(1e-9 * np.diag(cov) + 1e-300)
+    scope = Scope().extended({"mean": Value.of(draws.mean(axis=0)), "cov": Value.of(cov)})
+    law = scope.law(parse_expression("multi_student_t(3, mean, cov)"))
+    return [Part("", np.arange(dimension), law)]
+
+
+class ProposingSampler(Sampler):
+    integers = independent = True
+    rewarming: ClassVar[tuple[str, ...]] = ("proposal",)
+    proposal: Typed
+
+    def trial(self, model: Model) -> Trial:
+        typed = self.proposal
+        return _trial(model, typed if isinstance(typed, str) else tuple(typed.items()))
+
+    def unreached(self, model: Model) -> np.ndarray:
+        trial = self.trial(model)
+        return missed_points(model, trial.parts, trial.points[trial.log_weights.argmax()])[0]
+
+    def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
+        trial = self.trial(model)
+        return missed_support(model, trial.parts, trial.points[trial.log_weights.argmax()])
+
+    def advice(self, model: Model, acceptance: float) -> str:
+        return "Try a `proposal` shaped more like the target, with tails at least as heavy."

@@ -1,0 +1,222 @@
+"""Rejection sampling."""
+
+import functools
+import math
+from typing import Annotated, Any
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.jit import kernel
+from mctui.methods.explain import BAR, move, ratio
+from mctui.methods.independent.proposing import KEY, ProposingSampler, Trial, log_weights
+from mctui.methods.record import ACCEPTED, REJECTED, Note, Record, keep, note
+from mctui.methods.sampler import Advance, Chain, pooled
+from mctui.methods.target import Target, copy, log_density
+from mctui.methods.typed import log_proposal
+from mctui.model.draws import draw_all
+from mctui.model.model import Model
+from mctui.model.proposals import Drawer
+from mctui.model.runtime import call
+from mctui.panels import Line
+from mctui.results import Caution, defined
+from mctui.settings import AUTO, Formula, Slider, Tunable, Typed
+from mctui.text import count, number
+
+_TRIED, _KEPT, _VIOLATIONS, _WORST = range(4)
+_MOST_TRIES = 2_000_000
+_HOPELESS, _WASTEFUL = 1e-4, 0.01
+
+
+@kernel
+def rejection(
+    target: Target,
+    current: np.ndarray,
+    drawer: Drawer,
+    log_bound: float,
+    totals: np.ndarray,
+    rng: np.random.Generator,
+    record: Record,
+) -> None:
+    """A proposal from q at the height u·K·q is a point uniform under the envelope K·q. Those that
+    are also under the density are uniform under it, and so are exact draws, provided that the
+    envelope is nowhere lower than the density."""
+    proposal, pair = current.copy(), np.empty(2 * len(current))
+    arguments = np.zeros(drawer.blocks.width)
+    call(drawer.arguments, current, arguments)
+    for step in range(len(record.draws)):
+        tries, accepted = 0, False
+        while not accepted and tries < _MOST_TRIES:
+            draw_all(proposal, drawer.blocks, arguments, rng)
+            envelope = log_bound + log_proposal(drawer, current, proposal, pair)
+            log_ratio, u = log_density(target, proposal) - envelope, rng.random()
+            accepted, tries = u < math.exp(log_ratio), tries + 1
+            if log_ratio > 1e-9:
+                totals[_VIOLATIONS] += 1
+                totals[_WORST] = max(totals[_WORST], log_ratio)
+            note(
+                record,
+                ACCEPTED if accepted else REJECTED,
+                proposal,
+                proposal,
+                log_ratio,
+                u,
+                envelope,
+            )
+        if accepted:
+            copy(proposal, current)
+        totals[_TRIED] += tries
+        totals[_KEPT] += accepted
+        keep(record, step, current, tries == 1)
+
+
+class Rejection(ProposingSampler):
+    """The envelope is `bound` times the density of `proposal`, which may also be written
+    `envelope`. It must cover the target's density as typed, whether or not that is normalised. A
+    step proposes until it has accepted. An acceptance under 1 in 10,000 is refused."""
+
+    name = "rejection"
+    help = "Throw points under an envelope, and keep those under the density"
+    citation = "von Neumann (1951)"
+
+    proposal: Annotated[
+        Typed, Formula("The envelope's shape; `auto` fits a t", "laplace(0, 1)")
+    ] = AUTO
+    bound: Annotated[
+        Tunable,
+        Slider("The envelope's height K; `auto` finds the least", (0.1, 100), log=True, auto=True),
+    ] = AUTO
+
+    @classmethod
+    def read(cls, table: Any) -> Any:
+        if isinstance(table, dict) and "envelope" in table:
+            table = {**table, "proposal": table["envelope"]}
+            del table["envelope"]
+        return super().read(table)
+
+    def _log_bound(self, model: Model) -> float:
+        return (
+            _least_bound(model, self.trial(model))[0]
+            if self.bound == AUTO
+            else math.log(self.bound)
+        )
+
+    def bind(self, model: Model) -> Advance:
+        trial, log_bound = self.trial(model), self._log_bound(model)
+        chance = float(np.exp(np.minimum(trial.log_weights - log_bound, 0)).mean())
+        if chance < _HOPELESS:
+            key, advice = (
+                (KEY, "a proposal more like the target")
+                if self.bound == AUTO
+                else ("method.bound", "a lower bound, or `auto`")
+            )
+            cause = f"The acceptance would be about {number(chance, 1)}: the run would never end."
+            raise InputError(f"{cause} Try {advice}.", key)
+
+        def advance(chain: Chain, record: Record) -> None:
+            totals = chain.tally("tries", 16)
+            rejection(
+                chain.target(model),
+                chain.position,
+                trial.drawer,
+                log_bound,
+                totals,
+                chain.rng,
+                record,
+            )
+
+        return advance
+
+    def envelope(self, model: Model, points: np.ndarray, log_mass: float | None) -> np.ndarray:
+        return self._log_bound(model) + self.trial(model).log_q(points)
+
+    def height_of(self, tried: Note) -> float:
+        return tried.numbers[2] + math.log(max(tried.numbers[1], 1e-300))
+
+    def statistics(
+        self, model: Model, chains: list[Chain], log_mass: float | None
+    ) -> dict[str, Any]:
+        totals, log_bound = pooled(chains, "tries"), self._log_bound(model)
+        found = {"bound": defined(math.exp(min(log_bound, 709))), "log_bound": log_bound}
+        return (
+            found
+            if totals is None
+            else {**found, "acceptance": float(totals[_KEPT] / totals[_TRIED])}
+        )
+
+    def explain(self, model: Model, notes: list[Note]) -> list[Line]:
+        lines: list[Line] = []
+        for tried in notes[-2:]:
+            outcome = (
+                ("✓ under the density", "good") if tried.kind == ACCEPTED else ("× above it", "bad")
+            )
+            test = f"density/envelope {ratio(tried.numbers[0])}, u = {number(tried.numbers[1])}"
+            lines.append(
+                [
+                    ("Proposed ", "text"),
+                    move(model, tried.start, tried.end)[1],
+                    BAR,
+                    (test, "text"),
+                    BAR,
+                    outcome,
+                ]
+            )
+        return [*lines, *[[(f"{len(notes)} tries in all.", "muted")]] * (len(notes) > 2)]
+
+    def cautions(self, model: Model, chains: list[Chain]) -> list[Caution]:
+        cautions, totals = super().cautions(model, chains), pooled(chains, "tries")
+        least, bounded = _least_bound(model, self.trial(model))
+        if not bounded:
+            cause = "The target's tails are heavier than the proposal's, so no bound can cover it."
+            cautions.append(
+                Caution("envelope-violated", f"{cause} Use a proposal with heavier tails.")
+            )
+        elif (totals is not None and totals[_VIOLATIONS]) or least > self._log_bound(model) + 1e-6:
+            worst = max(chain.tallies.get("tries", np.zeros(4))[_WORST] for chain in chains)
+            needed = ratio(max(least, self._log_bound(model) + worst))
+            seen = count(0 if totals is None else totals[_VIOLATIONS])
+            cause = f"The density rises above the envelope ({seen} times), so draws are not exact."
+            cautions.append(
+                Caution("envelope-violated", f"{cause} Raise `bound` to {needed} or more.")
+            )
+        if totals is not None and totals[_KEPT] < _WASTEFUL * totals[_TRIED]:
+            cause = (
+                f"Only 1 proposal in {count(totals[_TRIED] / max(totals[_KEPT], 1))} is accepted."
+            )
+            cautions.append(Caution("low-acceptance", f"{cause} Try a tighter envelope."))
+        return cautions
+
+
+@functools.lru_cache(maxsize=8)
+def _least_bound(model: Model, trial: Trial) -> tuple[float, bool]:
+    """The log of the largest density/proposal, and whether there is one.
+
+    The best trial points are improved by random steps that shrink, and rays out from them are
+    followed to see if the ratio grows without end.
+    """
+
+    def weigh(points: np.ndarray) -> np.ndarray:
+        log_q = trial.log_q(points := np.where(model.discrete, np.round(points), points))
+        return np.where(log_q > -np.inf, log_weights(model, log_q, points), -np.inf)
+
+    rng, top = np.random.default_rng(0), np.argsort(-trial.log_weights)[:16]
+    points, weights = trial.points[top], trial.log_weights[top]
+    centre, spread = (
+        np.median(trial.points, axis=0),
+        np.diff(np.quantile(trial.points, [0.2, 0.8], axis=0), axis=0),
+    )
+    rays = np.concatenate([points - centre, spread * rng.standard_normal((16, model.dimension))])
+    far, further = (weigh(centre + reach * rays).max() for reach in (30.0, 1e4))
+    if further > max(far, weights[0]) + 1:
+        return float(weights[np.isfinite(weights)][0]), False
+    for size in np.geomspace(1.0, 1e-9, 120 if model.log_density.cost < 2000 else 40):
+        moved = points[:, None] + size * spread * rng.standard_normal(
+            (len(points), 8, model.dimension)
+        )
+        tried = weigh(moved.reshape(-1, model.dimension)).reshape(len(points), -1)
+        better, best = tried.max(axis=1) > weights, tried.argmax(axis=1)
+        points[better], weights[better] = moved[better, best[better]], tried.max(axis=1)[better]
+    found = max(weights.max(), far, further)
+    if found > trial.log_weights.max() + 5:  # a pole
+        return float(trial.log_weights[np.isfinite(trial.log_weights)].max()), False
+    return float(found) + 1e-7, True

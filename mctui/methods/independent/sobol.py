@@ -1,0 +1,38 @@
+"""Scrambled Sobol points, in an order that bears thinning."""
+
+import numpy as np
+
+_LEVELS = 10
+_BLOCK = 2**_LEVELS
+
+
+class Scrambles:
+    """Several independent scramblings of one sequence, taken side by side.
+
+    Every second point of a Sobol sequence lies in the same half of the cube, and a long run stores
+    only every second draw, or fewer. So within each block, halves, quarters and so on change
+    places at random. The first 2^m points are still evenly spread, and now so is any thinning.
+    """
+
+    def __init__(self, count: int, dimension: int, rng: np.random.Generator) -> None:
+        from scipy.stats import qmc
+
+        *seeds, order_seed = rng.integers(2**63, size=count + 1).tolist()
+        self._engines = [qmc.Sobol(dimension, bits=52, seed=seed) for seed in seeds]
+        self._rng, self._spare = np.random.default_rng(order_seed), np.empty((0, count, dimension))
+
+    def take(self, steps: int) -> np.ndarray:
+        """(steps, scramblings, dimension), strictly between 0 and 1."""
+        blocks = -((len(self._spare) - steps) // _BLOCK)
+        points = np.concatenate([self._spare, *(self._block() for _ in range(blocks))])
+        self._spare = points[steps:].copy()
+        return points[:steps]
+
+    def _block(self) -> np.ndarray:
+        swaps = self._rng.integers(2, size=(len(self._engines), _BLOCK))
+        order = np.zeros((len(self._engines), 1), int)
+        for level in range(_LEVELS):
+            first = 2 * order + swaps[:, 2**level : 2 ** (level + 1)]
+            order = np.stack([first, first ^ 1], axis=2).reshape(len(first), -1)
+        drawn = [each.random(_BLOCK)[rows] for each, rows in zip(self._engines, order, strict=True)]
+        return np.stack(drawn, axis=1) + 2.0**-53
