@@ -1,0 +1,1 @@
+"""The generate lab: uniform generators under test, and transforms against their exact laws."""

@@ -1,0 +1,111 @@
+"""Tests of a stream of numbers that should be independent and uniform, from counts alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mctui.jit import kernel
+
+FAILS, SUSPECT = 1e-10, 1e-3  # p-values; a sound generator all but never gives the first
+_BINS, _PAIR_SIDE, _TRIPLE_SIDE = 2**16, 64, 32
+_FEWEST = 5  # expected in each cell of a chi-square test
+_FEWEST_NUMBERS = 100
+
+
+@kernel
+def _count(
+    us: np.ndarray,
+    seen: int,
+    last: np.ndarray,
+    singles: np.ndarray,
+    pairs: np.ndarray,
+    triples: np.ndarray,
+) -> int:
+    """Pairs and triples do not overlap. Returns how often the sequence turned up or down."""
+    x, y, turns = last[0], last[1], 0
+    for z in us:
+        seen += 1
+        singles[int(z * _BINS)] += 1
+        if seen % 2 == 0:
+            pairs[int(y * _PAIR_SIDE), int(z * _PAIR_SIDE)] += 1
+        if seen % 3 == 0:
+            triples[int(x * _TRIPLE_SIDE), int(y * _TRIPLE_SIDE), int(z * _TRIPLE_SIDE)] += 1
+        turns += (seen > 2) & ((x < y) != (y < z))
+        x, y = y, z
+    last[0], last[1] = x, y
+    return turns
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`p` is None while there are too few numbers."""
+
+    statistic: float | None = None
+    p: float | None = None
+    cells: int | None = None
+    too_even: bool = False  # the counts are closer to their means than chance allows
+
+    @property
+    def verdict(self) -> str:
+        if self.p is None:
+            return "waiting"
+        if self.p < FAILS or self.too_even:
+            return "fail"
+        return "suspect" if self.p < SUSPECT else "pass"
+
+
+def _chi_square(counts: np.ndarray, most: int) -> Outcome:
+    """On the finest grid, of at most so many cells a side, that leaves enough in each cell."""
+    from scipy.special import chdtr, chdtrc
+
+    side, total, dimension = most, int(counts.sum()), counts.ndim
+    while side > 1 and total < _FEWEST * side**dimension:
+        side //= 2
+    if side == 1:
+        return Outcome()
+    merged = counts.reshape((side, len(counts) // side) * dimension)
+    for axis in range(1, dimension + 1):
+        merged = merged.sum(axis=axis)
+    cells = merged.size
+    statistic = float(((merged - total / cells) ** 2).sum() * cells / total)
+    too_even = bool(cells >= 64 and chdtr(cells - 1, statistic) < FAILS)
+    return Outcome(statistic, float(chdtrc(cells - 1, statistic)), cells, too_even)
+
+
+class Battery:
+    def __init__(self) -> None:
+        self.count, self._turns, self._last = 0, 0, np.zeros(2)
+        self._singles = np.zeros(_BINS, np.int64)
+        self._pairs = np.zeros((_PAIR_SIDE,) * 2, np.int64)
+        self._triples = np.zeros((_TRIPLE_SIDE,) * 3, np.int64)
+
+    def add(self, us: np.ndarray) -> None:
+        """Each must lie in [0, 1)."""
+        self._turns += _count(us, self.count, self._last, self._singles, self._pairs, self._triples)
+        self.count += len(us)
+
+    def outcomes(self) -> dict[str, Outcome]:
+        enough = self.count >= _FEWEST_NUMBERS
+        return {
+            "chi-square": _chi_square(self._singles, 128),
+            "ks": self._kolmogorov_smirnov() if enough else Outcome(),
+            "runs": self._runs() if enough else Outcome(),
+            "pairs": _chi_square(self._pairs, _PAIR_SIDE),
+            "triples": _chi_square(self._triples, _TRIPLE_SIDE),
+        }
+
+    def _kolmogorov_smirnov(self) -> Outcome:
+        """The greatest distance at the bins' edges, with Stephens's small-sample correction."""
+        from scipy.special import kolmogorov
+
+        shares = np.cumsum(self._singles) / self.count
+        distance = float(np.abs(shares - np.arange(1, _BINS + 1) / _BINS).max())
+        root = math.sqrt(self.count)
+        return Outcome(distance, float(kolmogorov((root + 0.12 + 0.11 / root) * distance)))
+
+    def _runs(self) -> Outcome:
+        """The number of runs up and down, in standard deviations from its mean."""
+        n = self.count
+        z = (self._turns + 1 - (2 * n - 1) / 3) / math.sqrt((16 * n - 29) / 90)
+        return Outcome(z, math.erfc(abs(z) / math.sqrt(2)))

@@ -1,0 +1,175 @@
+"""The generate lab."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from mctui.labs.controls import constant_controls, method_controls, setting_controls
+from mctui.labs.generate import plots
+from mctui.labs.generate.spec import MOST_ZOOM, GenerateSpec, built_in_laws
+from mctui.labs.generate.summary import summarise
+from mctui.labs.generate.trial import Trial
+from mctui.labs.lab import Action, Lab, Layout, Look
+from mctui.labs.tables import estimates_grid, notes
+from mctui.methods.generators.congruential import Congruential
+from mctui.methods.generators.generator import UniformGenerator
+from mctui.methods.generators.registry import GENERATORS
+from mctui.panels import Control, Grid, Line, Option, Panel, Size
+from mctui.results import Summary
+from mctui.settings import Knob
+from mctui.text import count, number
+
+_DEGREES = 5  # that a key turns the cloud by
+_MOST_BLOCKS = 64  # in one call
+
+
+class GenerateLab(Lab):
+    def __init__(self, spec: GenerateSpec, watched: bool) -> None:
+        self._spec, self._watched, self._step = spec, watched, 0
+        self._trial = Trial(spec, watched)
+        model = self._trial.problem.model
+        self._first_constants = dict(model.constants) if model else {}
+
+    @property
+    def spec(self) -> GenerateSpec:
+        return self._spec
+
+    @property
+    def step(self) -> int:
+        return self._step
+
+    @property
+    def _uniform(self) -> bool:
+        return isinstance(self._spec.method, UniformGenerator)
+
+    @property
+    def layout(self) -> Layout:
+        if self._uniform:
+            beside = ("period", "acf") if self._trial.period else ("acf",)
+            return ("lag", "cloud"), ("histogram",), beside, (), ("tests", "estimates", "notes")
+        tables = ("estimates", "tests", "notes")
+        if self._trial.problem.model:
+            return ("inverse",), ("histogram",), ("cdf", "lag", "acf"), (), tables
+        if len(self._trial.law.names) > 1:
+            return ("scatter",), ("histogram",), ("cdf", "lag", "acf"), (), tables
+        return ("histogram",), ("cdf",), ("lag", "acf"), (), tables
+
+    def advance(self, steps: int) -> None:
+        before = self._trial.count
+        for _ in range(_MOST_BLOCKS):
+            if left := steps - (self._trial.count - before):
+                self._trial.advance(left)
+        self._step += self._trial.count - before
+
+    def change(self, spec: GenerateSpec, label: str) -> None:
+        if _posed(spec) != _posed(self._spec):
+            self._trial = Trial(spec, self._watched)
+            spec = spec.model_copy(update={"expect": {}})  # a knob can change the law itself
+        self._spec = spec
+
+    def pinned(self, first: GenerateSpec) -> GenerateSpec:
+        """Expectations go if the law may have changed, unless the preset's own turns did that."""
+        stale = _posed(first) != _posed(self._spec) and not first.at
+        return first.model_copy(update={"expect": {}}) if stale else first
+
+    def estimate_names(self) -> Sequence[str]:
+        return list(self._trial.problem.truths)
+
+    def summary(self) -> Summary:
+        return summarise(self._trial)
+
+    def tables(self, summary: Summary) -> list[Grid]:
+        return [plots.tests(self._trial)]
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        spec, trial, layout = self._spec, self._trial, self.layout
+        summary = summarise(trial, most=64)
+        credit = f"{spec.method.name}: {spec.method.help}. {spec.method.citation}."
+        panels: dict[str, Panel] = {}
+        for name in (name for group in layout for name in group if name in wanted):
+            if name == "estimates":
+                panels[name] = estimates_grid(summary.estimates)
+            elif name == "notes":
+                panels[name] = notes(spec.title, spec.about, credit, summary.warnings)
+            elif name == "tests":
+                panels[name] = plots.tests(trial)
+            else:
+                panels[name] = plots.PLOTS[name](trial, spec.view, wanted[name])
+        return Look(
+            layout=layout,
+            progress=f"step {self._step:,}",
+            panels=panels,
+            controls=self._controls(),
+            story=trial.story(),
+            warnings=summary.warnings,
+            verdict=self._verdict(summary),
+            source=trial.problem.source,
+            actions=self._actions(),
+        )
+
+    def _verdict(self, summary: Summary) -> Line:
+        trial = self._trial
+        if any(test["verdict"] == "waiting" for test in summary.stats["tests"].values()):
+            return [("The tests need more draws.", "muted")]
+        costs = [
+            f" {name.capitalize()} per draw: {number(summary.stats[name])}." for name in trial.costs
+        ]
+        full = " The period is the longest possible." if trial.period else ""
+        return [(f"No test fails after {count(trial.count)} draws.{full}{''.join(costs)}", "good")]
+
+    def _controls(self) -> dict[str, list[Control]]:
+        spec, model = self._spec, self._trial.problem.model
+        method, controls = spec.method, {}
+        if model:
+            target = spec.target.resolved()
+            laws = [Option(name, table["help"]) for name, table in built_in_laws().items()]
+            whole = {"n"} if target.name == "binomial" else set()
+            controls["Target"] = [
+                Control(
+                    "target.name",
+                    "",
+                    target.name or "your model",
+                    Knob("A built-in law"),
+                    options=laws,
+                ),
+                *constant_controls(model.constants, self._first_constants, target.ranges, whole),
+            ]
+        options = [Option(name, each.help) for name, each in GENERATORS.items()]
+        tuned = {"start": method.first(spec.seed)} if isinstance(method, Congruential) else {}
+        controls["Method"] = method_controls(
+            "method", method, options, tuned, method.idle_knobs(model)
+        )
+        viewing = ("lag", "zoom", "turn", "tilt") if self._uniform else ("lag",)
+        controls["Run"] = [
+            *setting_controls(spec, "seed"),
+            *setting_controls(spec.view, *viewing, prefix="view."),
+        ]
+        return controls
+
+    def _actions(self) -> list[Action]:
+        if not self._uniform:
+            return []
+        view = self._spec.view
+
+        def moved(key: str, hint: str, turn: float, tilt: float) -> Action:
+            angles = {
+                "view.turn": math.remainder(turn, 360),
+                "view.tilt": math.remainder(tilt, 360),
+            }
+            return Action(key, hint, {**angles, "view.panel": "cloud"})
+
+        actions = [
+            moved("h", "left", view.turn + _DEGREES, view.tilt),
+            moved("j", "right", view.turn - _DEGREES, view.tilt),
+            moved("u", "up", view.turn, view.tilt - _DEGREES),
+            moved("n", "down", view.turn, view.tilt + _DEGREES),
+        ]
+        if planes := self._trial.planes:  # a level line of sight at this angle lies in them
+            edge_on = math.degrees(math.atan2(planes.normal[1], planes.normal[0]))
+            actions.append(moved("p", "planes", round(edge_on, 2), 0.0))
+        zoom = {"view.zoom": (view.zoom + 1) % (MOST_ZOOM + 1), "view.panel": "lag"}
+        return [*actions, Action("z", "zoom", zoom)]
+
+
+def _posed(spec: GenerateSpec) -> tuple[object, ...]:
+    """All that the draws and the estimates depend on."""
+    return spec.method.table(), spec.target.model_dump(), spec.estimate

@@ -1,0 +1,221 @@
+"""The panels of the generate lab."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mctui.labs.generate.spec import MOST_LAG, Viewpoint
+from mctui.labs.generate.summary import p_value
+from mctui.labs.generate.trial import Trial
+from mctui.labs.generate.watch import BINS, Watch
+from mctui.methods.generators.generator import UniformGenerator
+from mctui.panels import Grid, Line, Panel, Plot, Prose, Rule, Series, Size, chain_role, message
+from mctui.text import count, number
+
+_VERDICTS = {
+    "waiting": ("waiting", "muted"),
+    "pass": ("✓ pass", "good"),
+    "suspect": ("? suspect", "warning"),
+    "fail": ("× fail", "bad"),
+}
+_CUBE = np.array(list(itertools.product((0.0, 1.0), repeat=3)))
+_EDGES = [(p, q) for p, q in itertools.combinations(_CUBE, 2) if np.abs(p - q).sum() == 1]
+
+
+def _watch(trial: Trial) -> Watch:
+    assert trial.watch is not None
+    return trial.watch
+
+
+def _uniform_name(trial: Trial) -> str:
+    return "x" if isinstance(trial.method, UniformGenerator) else "F"
+
+
+def _room(size: Size, per_cell: float) -> int:
+    """How many dots can be drawn before they merge."""
+    return min(int(size.width * size.height * per_cell) + 1, 1500)
+
+
+def _dots(points: np.ndarray, role: str = chain_role(0), label: str = "") -> Series:
+    return Series(points[:, 0], points[:, 1], role, "dots", label)
+
+
+def _latest(points: np.ndarray) -> Series:
+    return Series(points[-1:, 0], points[-1:, 1], "strong", "dots", "latest", "●")
+
+
+def histogram(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    watch, discrete = _watch(trial), trial.law.discrete
+    merges = (k for k in range(1, BINS + 1) if BINS % k == 0 and BINS // k <= size.width - 5)
+    merge = 1 if discrete else next(merges, BINS // 2)
+    edges, counts = watch.edges[::merge], watch.counts[1:-1].reshape(-1, merge).sum(axis=1)
+    centres, width = (edges[1:] + edges[:-1]) / 2, (edges[-1] - edges[0]) / len(counts)
+    seen, exact = counts / max(trial.count, 1) / width, np.diff(trial.law.cdf(edges)) / width
+    return Plot(
+        series=[
+            Series(centres, seen, "estimate", "bars"),
+            Series(
+                centres, exact, "truth", "dots" if discrete else "curve", "exact", "●" * discrete
+            ),
+        ],
+        x_range=(edges[0], edges[-1]),
+        y_range=(0.0, max(1.25 * exact.max(), min(seen.max(), 3 * exact.max()))),
+        x_label=trial.law.names[0],
+    )
+
+
+def _exact_cdf(trial: Trial) -> Series:
+    edges = _watch(trial).edges
+    below = trial.law.cdf(edges)
+    if not trial.law.discrete:
+        return Series(edges, below, "truth", label="F")
+    steps = np.concatenate([edges[:1], np.repeat((edges[1:] + edges[:-1]) / 2, 2), edges[-1:]])
+    return Series(steps, np.repeat(below, 2), "truth", "path", "F")
+
+
+def cdf(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    watch = _watch(trial)
+    seen = np.cumsum(watch.counts[:-1]) / max(trial.count, 1)
+    skip = 1 if trial.law.discrete else 8
+    drawn = Series(watch.edges[::skip], seen[::skip], "estimate", "dots", "drawn", "+")
+    return Plot(series=[_exact_cdf(trial), drawn], y_range=(0, 1), x_label=trial.law.names[0])
+
+
+def inverse(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    """The last u goes across to the curve of F, and down to its x."""
+    low, high = _watch(trial).edges[[0, -1]]
+    series = [_exact_cdf(trial)]
+    if trial.count:
+        xs, us = trial.recent[-40:, 0], trial.recent_uniforms[-40:]
+        x, u = float(np.clip(xs[-1], low, high)), trial.working[0]
+        series += [
+            Series(np.full(len(us), low), us, chain_role(0), "dots", glyph="-"),
+            Series(xs, np.zeros(len(xs)), chain_role(0), "dots", "recent", "|"),
+            Series([low, x, x], [u, u, 0.0], "good", "path", "this draw"),
+            Series([low], [u], "good", "badges", glyph="u"),
+            Series([x], [0.0], "good", "badges", glyph="x"),
+        ]
+    return Plot(
+        series=series, x_range=(low, high), y_range=(0, 1), x_label=trial.law.names[0], y_label="u"
+    )
+
+
+def scatter(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    """The first two coordinates, inside the ellipse that should hold 95 % of them."""
+    truths, points = trial.law.moments, trial.recent[-_room(size, 0.8) :]
+    x, y, xx, xy, yy = (truths[name] or 0.0 for name in ("x", "y", "x^2", "x*y", "y^2"))
+    values, vectors = np.linalg.eigh([[xx - x * x, xy - x * y], [xy - x * y, yy - y * y]])
+    angles, radii = np.linspace(0, 2 * np.pi, 61), np.sqrt(-2 * math.log(0.05) * np.abs(values))
+    across, up = (vectors * radii) @ [np.cos(angles), np.sin(angles)]
+    return Plot(
+        series=[
+            _dots(points),
+            Series(x + across, y + up, "truth", "path", "95 %"),
+            _latest(points),
+        ],
+        x_range=(x + 1.6 * across.min(), x + 1.6 * across.max()),
+        y_range=(y + 1.6 * up.min(), y + 1.6 * up.max()),
+        x_label="x",
+        y_label="y",
+    )
+
+
+def lag(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    us, name, side = trial.recent_uniforms, _uniform_name(trial), 10.0**-view.zoom
+    if view.zoom:
+        apart, series = 1, [_dots(_watch(trial).corners[view.zoom])]
+    else:
+        apart = view.lag
+        pairs = np.column_stack([us[:-apart], us[apart:]])[-_room(size, 1.0) :]
+        series = [_dots(pairs), _latest(pairs)]
+    return Plot(
+        caption=f"1 pair in {100**view.zoom:,} lands here" if view.zoom else "",
+        series=series,
+        x_range=(0, side),
+        y_range=(0, side),
+        x_label=f"{name}[n]",
+        y_label=f"{name}[n+{apart}]",
+    )
+
+
+def project(points: np.ndarray, turn: float, tilt: float) -> np.ndarray:
+    """Points of the unit cube as (across, up, towards the eye), turned about the third axis."""
+    x, y, z = (points - 0.5).T
+    turn, tilt = math.radians(turn), math.radians(tilt)
+    across, away = x * math.cos(turn) + y * math.sin(turn), y * math.cos(turn) - x * math.sin(turn)
+    up = z * math.cos(tilt) + away * math.sin(tilt)
+    return np.column_stack([across, up, z * math.sin(tilt) - away * math.cos(tilt)])
+
+
+def cloud(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    points = project(trial.triples()[-2 * _room(size, 0.5) :], view.turn, view.tilt)
+    frame = np.array([point for p, q in _EDGES for point in (p, q, p * np.nan)])
+    frame = project(frame, view.turn, view.tilt)
+    near, height = points[:, 2] > 0, 1.02 * float(np.nanmax(frame[:, 1]))
+    return Plot(
+        caption=f"triples, turn {view.turn:.0f}° tilt {view.tilt:.0f}°",
+        series=[
+            Series(frame[:, 0], frame[:, 1], "muted", "path"),
+            _dots(points[~near], chain_role(0), "far"),
+            _dots(points[near], "strong", "near"),
+        ],
+        x_range=(-0.73, 0.73),
+        y_range=(-height, height),
+        bare=True,
+    )
+
+
+def acf(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    us = trial.recent_uniforms
+    if len(us) <= 2 * MOST_LAG or not np.ptp(us):
+        return message("Autocorrelations need more draws, and draws that differ.")
+    centred, lags, band = us - us.mean(), np.arange(1, MOST_LAG + 1), 1.96 / math.sqrt(len(us))
+    correlations = np.array([centred[:-k] @ centred[k:] for k in lags]) / (centred @ centred)
+    reach = max(2.5 * band, 1.05 * np.abs(correlations).max())
+    return Plot(
+        caption=f"last {len(us):,}",
+        series=[Series(lags, correlations, "estimate", "stems")],
+        rules=[Rule(band, "truth", label="95 %"), Rule(-band, "truth")],
+        x_range=(0, MOST_LAG + 1),
+        y_range=(-reach, reach),
+        x_label="lag",
+    )
+
+
+def period(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+    assert trial.period and trial.planes
+    found, planes = trial.period, trial.planes
+    length = f"Period {found.length:,}"
+    rest = ", the longest" if found.length == found.longest else f" of {found.longest:,}"
+    rows: list[Line] = [
+        [(f"{'✓' if holds else '×'} {text}", "good" if holds else "bad")]
+        for text, holds in found.conditions.items()
+    ]
+    spacing = f"Triples lie on at most {planes.count:,} planes, {number(planes.spacing, 2)} apart."
+    return Prose(paragraphs=[[(length, "strong"), (rest, "text")], *rows, [(spacing, "text")]])
+
+
+def tests(trial: Trial) -> Grid:
+    rows = [
+        [
+            (name, "text"),
+            (number(each.statistic, 4), "text"),
+            (count(each.cells), "muted"),
+            (p_value(each.p), "strong"),
+            ("× too even", "bad") if each.too_even else _VERDICTS[each.verdict],
+        ]
+        for name, each in trial.battery.outcomes().items()
+    ]
+    return Grid(
+        caption="" if isinstance(trial.method, UniformGenerator) else "of F(x)",
+        columns=("test", "statistic", "cells", "p", "verdict"),
+        rows=rows,
+        expendable=("cells", "statistic"),
+    )
+
+
+PLOTS: dict[str, Callable[[Trial, Viewpoint, Size], Panel]] = {
+    plot.__name__: plot for plot in (histogram, cdf, inverse, scatter, lag, cloud, acf, period)
+}

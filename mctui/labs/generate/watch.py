@@ -1,0 +1,44 @@
+"""What only the pictures need: a histogram of every draw, and the pairs near the origin."""
+
+import math
+
+import numpy as np
+
+from mctui.labs.generate.spec import MOST_ZOOM
+from mctui.methods.generators.generator import ExactLaw
+
+BINS = 240  # it has many divisors, so that bins can be merged to suit the screen
+_MOST_BARS, _MOST_PAIRS = 60, 1500
+
+
+def _edges(law: ExactLaw) -> np.ndarray:
+    """Over nearly all the mass, but not so far into a heavy tail that the middle is lost."""
+    least, low, first, third, high, most = law.quantile(
+        np.array([1e-9, 0.002, 0.1, 0.9, 0.998, 1 - 1e-9])
+    )
+    if law.discrete:
+        width = math.ceil((high - low + 1) / _MOST_BARS)
+        return low - 0.5 + width * np.arange(math.ceil((high - low + 1) / width) + 1)
+    low, high = max(low, first - 1.5 * (third - first)), min(high, third + 1.5 * (third - first))
+    near = (high - low) / 10  # the end of a support that is this near is shown
+    low, high = least if low - least < near else low, most if most - high < near else high
+    return np.linspace(low, max(high, low + 1e-12 * abs(low), low + 1e-100), BINS + 1)
+
+
+class Watch:
+    def __init__(self, law: ExactLaw) -> None:
+        self.edges = _edges(law)
+        self.counts = np.zeros(len(self.edges) + 1, np.int64)  # and one beyond either end
+        self.corners = {zoom: np.empty((0, 2)) for zoom in range(1, MOST_ZOOM + 1)}
+        self._last = 1.0
+
+    def add(self, x: np.ndarray, us: np.ndarray) -> None:
+        bins = len(self.edges) - 1
+        places = (x - self.edges[0]) * (bins / (self.edges[-1] - self.edges[0])) + 1
+        self.counts += np.bincount(np.clip(places, 0, bins + 1).astype(int), minlength=bins + 2)
+        us, self._last = np.append(self._last, us), us[-1]
+        larger = np.maximum(us[:-1], us[1:])
+        for zoom, pairs in self.corners.items():
+            if room := _MOST_PAIRS - len(pairs):
+                found = np.flatnonzero(larger < 10.0**-zoom)[:room]
+                self.corners[zoom] = np.vstack([pairs, np.column_stack([us[found], us[found + 1]])])

@@ -1,0 +1,73 @@
+"""Multiply-with-carry, and KISS, which mixes it with two other generators."""
+
+import numpy as np
+
+from mctui.jit import helper, kernel
+from mctui.methods.generators.generator import UniformGenerator, seed_words
+
+WORD = 2**32 - 1
+_MULTIPLIERS = (36969, 18000)
+
+
+@helper
+def _carry_on(state: np.ndarray) -> int:
+    """Two generators of base 2^16. Each keeps its digit in the low half and its carry above."""
+    for k in range(2):
+        digit, carry = state[k] & 0xFFFF, state[k] >> 16
+        state[k] = _MULTIPLIERS[k] * digit + carry
+    return ((state[0] << 16) + state[1]) & WORD
+
+
+@kernel
+def multiply_with_carry(state: np.ndarray, out: np.ndarray) -> None:
+    for step in range(len(out)):
+        out[step, 1] = state[0]
+        out[step, 0] = _carry_on(state)
+        out[step, 2] = state[0]
+
+
+@kernel
+def kiss(state: np.ndarray, out: np.ndarray) -> None:
+    shifted, congruential = state[2], state[3]
+    for step in range(len(out)):
+        congruential = (69069 * congruential + 1234567) & WORD
+        shifted ^= (shifted << 17) & WORD
+        shifted ^= shifted >> 13
+        shifted ^= (shifted << 5) & WORD
+        mixed = _carry_on(state) ^ congruential
+        out[step, 0], out[step, 1], out[step, 2] = (mixed + shifted) & WORD, mixed, shifted
+    state[2], state[3] = shifted, congruential
+
+
+class MultiplyWithCarry(UniformGenerator):
+    name = "mwc"
+    help = "Two multiply-with-carry generators of 16 bits, side by side"
+    citation = "Marsaglia (1999)"
+
+    def seeded(self, seed: int) -> np.ndarray:
+        """The states 0 and a 2^16 − 1 never move, and are left out."""
+        words = seed_words(seed, 4, 32)
+        words[:2] = 1 + words[:2] % (np.array(_MULTIPLIERS) * 2**16 - 2)
+        return words
+
+    def fill(self, state: np.ndarray, out: np.ndarray) -> None:
+        multiply_with_carry(state, out)
+
+    def stages(self, output: int, first: int, second: int) -> tuple[str, ...]:
+        return (
+            f"{_MULTIPLIERS[0]} × {first & 0xFFFF} + carry {first >> 16} = {second}",
+            f"digit {second & 0xFFFF}, carry {second >> 16}",
+            f"with the other half {output:08x}",
+        )
+
+
+class Kiss(MultiplyWithCarry):
+    name = "kiss"
+    help = "Multiply-with-carry, a congruential generator and a xorshift, combined"
+    citation = "Marsaglia (1999)"
+
+    def fill(self, state: np.ndarray, out: np.ndarray) -> None:
+        kiss(state, out)
+
+    def stages(self, output: int, first: int, second: int) -> tuple[str, ...]:
+        return f"MWC xor LCG = {first:08x}", f"plus xorshift {second:08x} = {output:08x}"

@@ -1,0 +1,133 @@
+"""Inversion: if u is uniform, the least x with F(x) ≥ u has the distribution function F."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.jit import kernel
+from mctui.methods.generators.generator import Batch, ExactLaw, Generator, Stream, told, uniforms
+from mctui.methods.generators.tabulate import Cumulative
+from mctui.model.model import Model
+from mctui.panels import Line
+from mctui.settings import Choice, Switch
+from mctui.text import number
+
+_LONGEST_WALK = 20_000  # comparisons for each draw
+_FORMULAS: dict[str, tuple[str, Callable[..., np.ndarray]]] = {
+    "exponential": ("−log(1 − u)/rate", lambda u, rate: -np.log1p(-u) / rate),
+    "logistic": (
+        "loc + scale log(u/(1 − u))",
+        lambda u, loc, scale: loc + scale * np.log(u / (1 - u)),
+    ),
+    "cauchy": (
+        "loc + scale tan(π(u − ½))",
+        lambda u, loc, scale: loc + scale * np.tan(np.pi * (u - 0.5)),
+    ),
+}
+
+
+@kernel
+def walk(below: np.ndarray, start: int, us: np.ndarray, found: np.ndarray) -> None:
+    """Search the table one entry at a time. `found` takes the place, and the comparisons made."""
+    for step, u in enumerate(us):
+        place, comparisons = start, 1
+        while u > below[place]:
+            place += 1
+            comparisons += 1
+        while 0 < place <= start:
+            comparisons += 1
+            if u > below[place - 1]:
+                break
+            place -= 1
+        found[step, 0], found[step, 1] = place, comparisons
+
+
+@kernel
+def bisect(below: np.ndarray, us: np.ndarray, found: np.ndarray) -> None:
+    for step, u in enumerate(us):
+        low, high, comparisons = 0, len(below) - 1, 0
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if u > below[middle] else (low, middle)
+            comparisons += 1
+        found[step, 0], found[step, 1] = low, comparisons
+
+
+def _formula(model: Model) -> tuple[str, Callable[[np.ndarray], np.ndarray]] | None:
+    """F⁻¹ in closed form, if the model is one line that names such a law."""
+    law = model.parameters[0].prior
+    if law is None or len(model.terms) > 1 or law.name not in _FORMULAS:
+        return None
+    if not all(argument.node.known for argument in law.arguments):
+        return None
+    text, inverse = _FORMULAS[law.name]
+    arguments = [float(argument.numbers[0]) for argument in law.arguments]
+    return text, lambda u: inverse(u, *arguments)
+
+
+class Inversion(Generator):
+    """It draws from the `[target]`: by a formula if that is exponential, logistic or Cauchy, by
+    searching a table if it is on the integers, and otherwise by interpolating in a table."""
+
+    name = "inversion"
+    help = "A uniform number mapped through F⁻¹, for any density of one parameter"
+    citation = "Devroye (1986), chapters II and III"
+
+    search: Annotated[
+        str, Choice("How a table of integers is searched", ("bottom", "mode", "bisection"))
+    ] = "bottom"
+    numerical: Annotated[bool, Switch("Use the table even where there is a formula")] = False
+
+    def idle_knobs(self, problem: Any) -> tuple[str, ...]:
+        useful = {"search": problem.discrete[0], "numerical": _formula(problem)}
+        return tuple(knob for knob, serves in useful.items() if not serves)
+
+    def invert(self, model: Model, table: Cumulative, law: ExactLaw, seed: int) -> Stream:
+        """The first column of the working is u."""
+        rng = np.random.default_rng(seed)
+        if table.discrete:
+            return self._searching(table, law, rng)
+        text, inverse = (None if self.numerical else _formula(model)) or (
+            f"F⁻¹(u), from a table of {len(table.x):,} points",
+            lambda u: np.interp(u, table.below, table.x),
+        )
+
+        def draw(count: int) -> Batch:
+            u = uniforms(rng, count, 1)
+            return Batch(inverse(u), u)
+
+        def explain(point: list, working: list) -> Line:
+            return told(f"u = {working[0]:.4f}", text, f"{law.names[0]} = {number(point[0], 4)}")
+
+        return Stream(law, draw, explain)
+
+    def _searching(self, table: Cumulative, law: ExactLaw, rng: np.random.Generator) -> Stream:
+        masses = np.diff(table.below, prepend=0.0)
+        start = int(masses.argmax()) if self.search == "mode" else 0
+        distance = masses @ np.abs(np.arange(len(masses)) - start)
+        if self.search != "bisection" and distance > _LONGEST_WALK:
+            cause = f"Each draw would take about {distance:,.0f} comparisons. Choose `bisection`."
+            raise InputError(cause, "method.search")
+
+        def draw(count: int) -> Batch:
+            u, found = uniforms(rng, count), np.empty((count, 2), np.int64)
+            if self.search == "bisection":
+                bisect(table.below, u, found)
+            else:
+                walk(table.below, start, u, found)
+            return Batch(table.x[found[:, :1]], np.column_stack([u, found[:, 1]]))
+
+        def explain(point: list, working: list) -> Line:
+            (x,), (u, comparisons) = point, working
+            under, over = table.cdf(np.array([x - 1, x]))
+            how = "by bisection" if self.search == "bisection" else f"from {table.x[start]:.0f}"
+            return told(
+                f"u = {u:.4f}",
+                f"{comparisons:.0f} comparison{'s' * (comparisons != 1)} {how}",
+                f"F({x - 1:.0f}) = {under:.4f} < u ≤ F({x:.0f}) = {over:.4f}",
+                f"{law.names[0]} = {x:.0f}",
+            )
+
+        return Stream(law, draw, explain, {"comparisons": 1})

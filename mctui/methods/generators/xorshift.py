@@ -1,0 +1,82 @@
+"""Xorshift generators: linear over the bits, and then scrambled by a sum or a product."""
+
+import numpy as np
+
+from mctui.jit import kernel
+from mctui.methods.generators.generator import UniformGenerator, seed_words
+
+U = np.uint64
+_STAR = 2685821657736338717
+
+
+@kernel
+def xorshift(state: np.ndarray, out: np.ndarray) -> None:
+    x = state[0]
+    for step in range(len(out)):
+        out[step, 1] = x
+        x ^= x << U(13)
+        x ^= x >> U(7)
+        x ^= x << U(17)
+        out[step, 0] = x
+    state[0] = x
+
+
+@kernel
+def xorshift_plus(state: np.ndarray, out: np.ndarray) -> None:
+    older, newer = state[0], state[1]
+    for step in range(len(out)):
+        older ^= older << U(23)
+        older, newer = newer, older ^ newer ^ (older >> U(17)) ^ (newer >> U(26))
+        out[step, 0], out[step, 1], out[step, 2] = older + newer, older, newer
+    state[0], state[1] = older, newer
+
+
+@kernel
+def xorshift_star(state: np.ndarray, out: np.ndarray) -> None:
+    x = state[0]
+    for step in range(len(out)):
+        x ^= x >> U(12)
+        x ^= x << U(25)
+        x ^= x >> U(27)
+        out[step, 0], out[step, 1] = x * U(_STAR), x
+    state[0] = x
+
+
+class Xorshift(UniformGenerator):
+    name = "xorshift"
+    help = "A 64-bit word, xored three times with a shifted copy of itself"
+    citation = "Marsaglia (2003)"
+    bits = 64
+
+    def seeded(self, seed: int) -> np.ndarray:
+        return seed_words(seed, 2, 64)
+
+    def fill(self, state: np.ndarray, out: np.ndarray) -> None:
+        xorshift(state, out)
+
+    def stages(self, output: int, first: int, second: int) -> tuple[str, ...]:
+        return f"{first:016x}", "xor with itself << 13, >> 7, << 17", f"{output:016x}"
+
+
+class XorshiftPlus(Xorshift):
+    name = "xorshift-plus"
+    help = "xorshift128+: the sum of the last two words of a xorshift"
+    citation = "Vigna (2017)"
+
+    def fill(self, state: np.ndarray, out: np.ndarray) -> None:
+        xorshift_plus(state, out)
+
+    def stages(self, output: int, first: int, second: int) -> tuple[str, ...]:
+        return f"new word {second:016x}", f"plus the last, {first:016x}", f"{output:016x}"
+
+
+class XorshiftStar(Xorshift):
+    name = "xorshift-star"
+    help = "xorshift64*: a xorshift times an odd constant"
+    citation = "Vigna (2016)"
+
+    def fill(self, state: np.ndarray, out: np.ndarray) -> None:
+        xorshift_star(state, out)
+
+    def stages(self, output: int, first: int, second: int) -> tuple[str, ...]:
+        return f"new word {first:016x}", f"times {_STAR:x}", f"{output:016x}"
