@@ -9,7 +9,7 @@ from mctui.jit import kernel
 
 FAILS, SUSPECT = 1e-10, 1e-3  # p-values; a sound generator all but never gives the first
 _BINS, _PAIR_SIDE, _TRIPLE_SIDE = 2**16, 64, 32
-_FEWEST = 5  # expected in each cell of a chi-square test
+_MANY_CELLS = 4096  # with these, the chi-square law holds though each expects one number, not five
 _FEWEST_NUMBERS = 100
 
 
@@ -60,7 +60,7 @@ def _chi_square(counts: np.ndarray, most: int) -> Outcome:
     from scipy.special import chdtr, chdtrc
 
     side, total, dimension = most, int(counts.sum()), counts.ndim
-    while side > 1 and total < _FEWEST * side**dimension:
+    while side > 1 and total / side**dimension < (5 if side**dimension < _MANY_CELLS else 1):
         side //= 2
     if side == 1:
         return Outcome()

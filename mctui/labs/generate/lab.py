@@ -48,10 +48,10 @@ class GenerateLab(Lab):
             return ("lag", "cloud"), ("histogram",), beside, (), ("tests", "estimates", "notes")
         tables = ("estimates", "tests", "notes")
         if self._trial.problem.model:
-            return ("inverse",), ("histogram",), ("cdf", "lag", "acf"), (), tables
+            return ("inverse",), ("histogram",), ("cumulative", "lag", "acf"), (), tables
         if len(self._trial.law.names) > 1:
-            return ("scatter",), ("histogram",), ("cdf", "lag", "acf"), (), tables
-        return ("histogram",), ("cdf",), ("lag", "acf"), (), tables
+            return ("scatter",), ("histogram",), ("cumulative", "lag", "acf"), (), tables
+        return ("histogram",), ("cumulative",), ("lag", "acf"), (), tables
 
     def advance(self, steps: int) -> None:
         before = self._trial.count
@@ -118,21 +118,26 @@ class GenerateLab(Lab):
 
     def _controls(self) -> dict[str, list[Control]]:
         spec, model = self._spec, self._trial.problem.model
-        method, controls = spec.method, {}
-        if model:
-            target = spec.target.resolved()
-            laws = [Option(name, table["help"]) for name, table in built_in_laws().items()]
-            whole = {"n"} if target.name == "binomial" else set()
-            controls["Target"] = [
-                Control(
-                    "target.name",
-                    "",
-                    target.name or "your model",
-                    Knob("A built-in law"),
-                    options=laws,
-                ),
-                *constant_controls(model.constants, self._first_constants, target.ranges, whole),
+        method, target = spec.method, spec.target.resolved()
+        laws = [Option(name, table["help"]) for name, table in built_in_laws().items()]
+        shown = (
+            (target.name or "your model")
+            if model
+            else "uniform"
+            if self._uniform
+            else "its own law"
+        )
+        chooser = Control(
+            "target.name", "", shown, Knob("A law to draw by inversion"), options=laws
+        )
+        whole = {"n"} if target.name == "binomial" else set()
+        constants = model.constants if model else {}
+        controls = {
+            "Target": [
+                chooser,
+                *constant_controls(constants, self._first_constants, target.ranges, whole),
             ]
+        }
         options = [Option(name, each.help) for name, each in GENERATORS.items()]
         tuned = {"start": method.first(spec.seed)} if isinstance(method, Congruential) else {}
         controls["Method"] = method_controls(

@@ -75,7 +75,7 @@ def _exact_cdf(trial: Trial) -> Series:
     return Series(steps, np.repeat(below, 2), "truth", "path", "F")
 
 
-def cdf(trial: Trial, view: Viewpoint, size: Size) -> Panel:
+def cumulative(trial: Trial, view: Viewpoint, size: Size) -> Panel:
     watch = _watch(trial)
     seen = np.cumsum(watch.counts[:-1]) / max(trial.count, 1)
     skip = 1 if trial.law.discrete else 8
@@ -198,6 +198,8 @@ def period(trial: Trial, view: Viewpoint, size: Size) -> Panel:
 
 
 def tests(trial: Trial) -> Grid:
+    """Failures come first, since a small screen shows only a few rows."""
+    outcomes = sorted(trial.battery.outcomes().items(), key=lambda row: row[1].verdict != "fail")
     rows = [
         [
             (name, "text"),
@@ -206,7 +208,7 @@ def tests(trial: Trial) -> Grid:
             (p_value(each.p), "strong"),
             ("× too even", "bad") if each.too_even else _VERDICTS[each.verdict],
         ]
-        for name, each in trial.battery.outcomes().items()
+        for name, each in outcomes
     ]
     return Grid(
         caption="" if isinstance(trial.method, UniformGenerator) else "of F(x)",
@@ -217,5 +219,6 @@ def tests(trial: Trial) -> Grid:
 
 
 PLOTS: dict[str, Callable[[Trial, Viewpoint, Size], Panel]] = {
-    plot.__name__: plot for plot in (histogram, cdf, inverse, scatter, lag, cloud, acf, period)
+    plot.__name__: plot
+    for plot in (histogram, cumulative, inverse, scatter, lag, cloud, acf, period)
 }

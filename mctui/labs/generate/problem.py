@@ -36,7 +36,7 @@ class Problem:
         self.law = self.stream.law
         size = len(self.law.names)
         self._products = list(itertools.combinations_with_replacement(range(size), 2))
-        extras = self._quantities.names[size:] if self._quantities else []
+        extras: list[str] = self._quantities.names[size:] if self._quantities else []
         self._extras = [k for k, name in enumerate(extras) if name not in self.law.moments]
         own = {extras[k]: exact.means.get(extras[k]) for k in self._extras}
         self.truths = {**self.law.moments, **own}
@@ -90,6 +90,8 @@ class Problem:
             )
         if model.parameters[0].value.size:
             raise InputError("Inversion takes a single parameter, not a vector.")
+        if not (model.box[0, 0] < model.box[0, 1] or model.discrete[0]):
+            raise InputError("The density is zero everywhere: its conditions leave no range.")
         (name,) = model.names
         square = f"{name}^2"
         self._quantities = Quantities(model, {**spec.estimate, square: f"{quote(name)}^2"})

@@ -36,6 +36,8 @@ class Trial:
             self.period = theory.period(method.first(spec.seed), method.a, method.b, method.m)
             self.planes = theory.planes(method.a, method.b, method.m)
         self._jitter = np.random.default_rng(np.random.SeedSequence(spec.seed).spawn(1)[0])
+        self._used = 0  # of the block's rows
+        self._uniforms: np.ndarray
         self._refill()
         self._enter(slice(0, 0))  # so that the counting is compiled now
 

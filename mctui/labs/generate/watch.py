@@ -22,6 +22,8 @@ def _edges(law: ExactLaw) -> np.ndarray:
     low, high = max(low, first - 1.5 * (third - first)), min(high, third + 1.5 * (third - first))
     near = (high - low) / 10  # the end of a support that is this near is shown
     low, high = least if low - least < near else low, most if most - high < near else high
+    if high > low:  # so that a support from 0 to 1 is drawn from 0 to 1
+        low, high = np.round([low, high], 4 - math.floor(math.log10(high - low)))
     return np.linspace(low, max(high, low + 1e-12 * abs(low), low + 1e-100), BINS + 1)
 
 

@@ -74,14 +74,14 @@ def period(x: int, a: int, b: int, m: int) -> Period:
             pow(a, order // p, m) != 1 for p in primes_of(order)
         )
         conditions = {
-            "the start shares no factor with m": math.gcd(x, m) == 1,
-            "a has the greatest order modulo m": primitive,
+            "start is coprime to m": math.gcd(x, m) == 1,
+            "a has the greatest order mod m": primitive,
         }
         return Period(length, order, conditions)
     hull_and_dobell = {
-        "b shares no factor with m": math.gcd(b, m) == 1,
-        "each prime factor of m divides a − 1": all((a - 1) % p == 0 for p in primes),
-        "if 4 divides m, it divides a − 1": m % 4 != 0 or (a - 1) % 4 == 0,
+        "b is coprime to m": math.gcd(b, m) == 1,
+        "each prime in m divides a − 1": all((a - 1) % p == 0 for p in primes),
+        "4 divides a − 1, if it divides m": m % 4 != 0 or (a - 1) % 4 == 0,
     }
     return Period(length, m, hull_and_dobell)
 
