@@ -1,6 +1,7 @@
 """The labs, by the name that a preset's `lab` key gives. The first is the default."""
 
 from mctui.labs.compare.spec import CompareSpec, SweepSpec
+from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.sample.spec import SampleSpec
 from mctui.labs.spec import Spec
@@ -10,4 +11,5 @@ LABS: dict[str, type[Spec]] = {
     "compare": CompareSpec,
     "sweep": SweepSpec,
     "optimise": OptimiseSpec,
+    "generate": GenerateSpec,
 }
