@@ -42,6 +42,8 @@ def count(value: float | None) -> str:
     """A count with separators, or in millions or billions once it is that large."""
     if value is None or not math.isfinite(value):
         return "–"
+    if value >= 1e12:
+        return f"{value:.1e}".replace("+", "")
     for size, suffix in ((1e9, "G"), (1e6, "M")):
         if value >= size:
             return f"{value / size:.3g} {suffix}"

@@ -19,8 +19,10 @@ def _value(value: float | None, e: Estimate) -> str:
 def _truth(e: Estimate) -> Cell:
     if e.truth is None or e.low is None or e.high is None:
         return _value(e.truth, e), "truth"
-    covered = e.low <= e.truth <= e.high
-    return measured(e.truth, e.se) + (" ✓" if covered else " ×"), "truth" if covered else "warning"
+    slack = 1e-8 * (e.sd or 0)  # Sobol points can be more exact than the quadrature
+    covered = e.low - slack <= e.truth <= e.high + slack
+    written = measured(e.truth, e.se and max(e.se, 100 * slack))
+    return written + (" ✓" if covered else " ×"), "truth" if covered else "warning"
 
 
 def _rhat(e: Estimate) -> Cell:

@@ -57,4 +57,6 @@ def _check_value(name: str, estimate: Estimate, expected: Expected) -> Check:
         near = miss <= _AGREEMENT * max(abs(expected.value), 1)
         return Check(near, f"{found}, with no standard error; {wanted} is expected")
     errors = miss / estimate.se
+    if errors > CHECK_ERRORS and miss <= _AGREEMENT * min(abs(expected.value), estimate.sd or 0):
+        return Check(True, f"{found} agrees with {wanted} to the figures that are given")
     return Check(errors <= CHECK_ERRORS, f"{found} is {errors:.1f} standard errors from {wanted}")

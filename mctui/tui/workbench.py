@@ -103,6 +103,8 @@ class Workbench(View):
     def turn(self, changes: Mapping[str, Any]) -> None:
         if "target.name" in changes:
             self.editor.drop_draft()
+        if "view.panel" in changes:
+            self.stage.choose(changes["view.panel"])
         names = [str(value) for key, value in changes.items() if key.endswith(".name")]
         doing = " ".join(["compiling", *names]) if names else self.busy or "compiling"
         self._send(self.runner.turn(changes), doing)

@@ -8,23 +8,21 @@ from mctui.text import count, number
 
 
 def error_by_draws(viewer: Viewer, size: Size) -> Panel:
-    """The chains' root mean square error against the number of draws, on log axes."""
+    """The root mean square error of stretches of n draws, against n, on log axes."""
     name, (counted, running) = viewer.names[viewer.x], viewer.running_means(2**14, pooled=False)
     if len(counted) < 4:
         return message("No draws yet.")
     truth = viewer.truths.get(name)
     if truth is None and len(running) < 2:
         return message("Without the exact answer this needs two chains or more.")
-    places = (
-        np.unique(np.round(2 ** np.arange(0, np.log2(len(counted)) + 0.01, 0.5))).astype(int) - 1
-    )
-    running, draws = running[:, places], counted[places] * viewer.run.ledger.walkers
+    lengths = 2 ** np.arange(int(np.log2(len(counted))) + 1)
+    totals, counts = (np.insert(each, 0, 0, axis=-1) for each in (running * counted, counted))
+    draws, errors = counted[lengths - 1] * viewer.run.ledger.walkers, np.empty(len(lengths))
     with np.errstate(all="ignore"):
-        errors = (
-            running.std(axis=0, ddof=1)
-            if truth is None
-            else np.sqrt(((running - truth) ** 2).mean(axis=0))
-        )
+        for k, length in enumerate(lengths):
+            means = np.diff(totals[:, ::length]) / np.diff(counts[::length])
+            means = means[:, :1] if viewer.run.weights else means  # ratios do not subtract
+            errors[k] = means.std(ddof=1) if truth is None else np.mean((means - truth) ** 2) ** 0.5
         sound = np.isfinite(np.log(errors))
     slope = (
         np.polyfit(np.log(draws[sound]), np.log(errors[sound]), 1)[0] if sound.sum() > 3 else None

@@ -16,7 +16,7 @@ _MOST_COST = 5e7  # of one background
 _TRAIL = 10
 _MARKS = {
     ACCEPTED: ("good", "accepted", "•"),
-    DRAWN: ("good", "accepted", "•"),
+    DRAWN: ("good", "drawn", "•"),
     REJECTED: ("bad", "rejected", "×"),
 }
 _LINES = {

@@ -48,6 +48,7 @@ def prepare_summary(
     def summarise() -> Summary:
         own = figures.summary(parallel=most == MOST_BLOCKS, advice=advice)
         inside = chains[0].position
+        found = [w for w in own.warnings if w.code == "stuck" or not warming]
         warnings = [
             *data_cautions(model),
             *_improper(model, exact, inside),
@@ -59,8 +60,9 @@ def prepare_summary(
             ),
             *_no_mean([name for name in exact.meanless if name not in figures.left_out]),
             *cautions.undefined(own.estimates, figures.sample),
+            *(w for w in found if w.code == "heavy-weights"),  # the cause of what follows
             *([] if warming else cautions.far_from_truth(own.estimates)),
-            *(w for w in own.warnings if w.code == "stuck" or not warming),
+            *(w for w in found if w.code != "heavy-weights"),
             *[WARMING] * warming,
         ]
         everything = {**stats, **own.stats, **method.statistics(model, chains, exact.log_mass)}

@@ -90,7 +90,7 @@ def weight_cautions(
         facts = (
             f"The draws are worth about {count(ess)} of equal weight; aim for {FEWEST_EFFECTIVE}."
         )
-        cautions.append(Caution("low-ess", f"{facts} {advice}"))
+        cautions.append(Caution("low-ess", f"{facts} {advice if cautions else 'Run for longer.'}"))
     constant, error = stats["normalising_constant"], stats["normalising_constant_se"]
     if plain and not (partial or cautions) and abs((constant or 0) - 1) > 6 * (error or 0) + 1e-6:
         facts = "Plain weights need a density that integrates to 1, and this one does not."
