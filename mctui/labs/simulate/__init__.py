@@ -1,0 +1,1 @@
+"""The simulate lab: needles, primes, queues and Markov chains."""

@@ -1,0 +1,181 @@
+"""The simulate lab."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from mctui.diagnostics.ledger import Ledger
+from mctui.labs.controls import constant_controls, setting_controls
+from mctui.labs.history import History
+from mctui.labs.lab import Lab, Layout, Look
+from mctui.labs.simulate.matrix import MatrixChain
+from mctui.labs.simulate.needles import Needles
+from mctui.labs.simulate.plots import running_estimate
+from mctui.labs.simulate.primes import Primes
+from mctui.labs.simulate.process import Process, Watch
+from mctui.labs.simulate.queue import Queue
+from mctui.labs.simulate.spec import SimulateSpec, built_in_processes
+from mctui.labs.simulate.transition import TypedChain
+from mctui.labs.tables import estimates_grid, notes, thinning_note
+from mctui.labs.workers import scratch
+from mctui.panels import Control, Line, Option, Panel, Prose, Size
+from mctui.results import Caution, Summary
+from mctui.settings import Knob
+
+PROCESSES: dict[str, Callable[[SimulateSpec], Process]] = {
+    "needles": Needles,
+    "primes": Primes,
+    "queue": Queue,
+    "matrix": MatrixChain,
+    "transition": TypedChain,
+}
+_CHUNK_NUMBERS = 2**19
+_LEDGER_SHARE = 16  # about 8,000 blocks in all, few enough to summarise for every frame
+
+
+class SimulateLab(Lab):
+    def __init__(self, spec: SimulateSpec, watched: bool) -> None:
+        self._spec, self._step = spec, 0
+        self._process = process = PROCESSES[spec.target.kind](spec)
+        self._first_constants = process.constants
+        self._width = process.values + process.details
+        self._ledger = Ledger(spec.chains, process.values, share=_LEDGER_SHARE * spec.chains)
+        self._history = History(spec.chains, self._width, 0) if watched else None
+        self._story: Sequence[Line] = []
+        self._last_row: tuple[np.ndarray, np.ndarray] | None = None  # if not yet explained
+        self._start_chains()
+        self._enter(0)  # compiles the kernels now, so that the run's time is its own
+
+    def _start_chains(self) -> None:
+        """Fresh streams, since chains may have run on unevenly past a breakdown."""
+        seeds = np.random.SeedSequence(self._spec.seed, spawn_key=(self._step,))
+        self._rngs = [np.random.default_rng(seed) for seed in seeds.spawn(self._spec.chains)]
+        self._states = [self._process.first_state() for _ in self._rngs]
+        self._breakdown: Caution | None = None
+
+    @property
+    def spec(self) -> SimulateSpec:
+        return self._spec
+
+    @property
+    def step(self) -> int:
+        return self._step
+
+    @property
+    def layout(self) -> Layout:
+        return self._process.layout
+
+    @property
+    def finished(self) -> bool:
+        return self._breakdown is not None
+
+    def advance(self, steps: int) -> None:
+        self._enter(min(steps, max(_CHUNK_NUMBERS // (self._width * len(self._rngs)), 1)))
+
+    def _enter(self, steps: int) -> None:
+        process, history, chains = self._process, self._history, range(len(self._rngs))
+        values = scratch("simulated values", len(chains), steps, process.values)
+        details = scratch("simulated details", len(chains), steps, process.details)
+        stops = [
+            process.fill(self._states[c], self._rngs[c], values[c], details[c]) for c in chains
+        ]
+        stop = min(filter(None, stops), key=lambda each: each.done, default=None)
+        done = stop.done if stop else steps
+        for chain in chains:
+            self._ledger.add(chain, values[chain, :done, None])
+        self._ledger.count += done
+        taken = done + bool(stop)
+        self._step += taken
+        if stop:
+            self._breakdown = Caution("broke-down", f"At step {self._step:,}, {stop.cause}")
+            values[:, done], details[:, done] = np.nan, np.nan
+        if history and taken:
+            for chain in range(history.chains):
+                history.add(chain, values[chain, :taken], details[chain, :taken], np.zeros(taken))
+            history.count += taken
+        if history and done:
+            self._last_row = values[0, done - 1].copy(), details[0, done - 1].copy()
+
+    def change(self, spec: SimulateSpec, label: str) -> None:
+        if spec.target != self._spec.target:
+            process = PROCESSES[spec.target.kind](spec)
+            self._explain()
+            self._process = process
+            self._ledger.clear()
+            if self._breakdown:
+                self._start_chains()
+            for state in self._states:
+                process.take_over(state)
+            if self._history:
+                self._history.marks.append((self._step, label))
+        self._spec = spec
+
+    def _explain(self) -> Sequence[Line]:
+        if self._last_row:
+            self._story, self._last_row = self._process.explain(*self._last_row), None
+        return self._story
+
+    def estimate_names(self) -> Sequence[str]:
+        return list(self._process.measures)
+
+    def summary(self) -> Summary:
+        process, sample = self._process, self._ledger.sample()
+        with np.errstate(all="ignore"):
+            estimates, warnings = process.estimates(sample, self._states)
+            stats = {"steps_counted": sample.count, **process.stats(sample, estimates)}
+        return Summary(
+            estimates=estimates,
+            stats=stats,
+            warnings=[self._breakdown] if self._breakdown else warnings,
+            draws={
+                name: measure.of(sample.draws)
+                for name, measure in process.measures.items()
+                if measure.bottom is None
+            },
+        )
+
+    def tables(self, summary: Summary) -> list[Prose]:
+        return self._process.report()
+
+    def _controls(self, shown: str) -> dict[str, list[Control]]:
+        process, target = self._process, self._spec.target
+        options = [Option(name, table["help"]) for name, table in built_in_processes().items()]
+        name = target.name or f"your {target.kind}"
+        chooser = Control("target.name", "", name, Knob("A built-in process"), options=options)
+        ranges = process.target.ranges
+        constants = constant_controls(process.constants, self._first_constants, ranges, ())
+        quantities = [Option(name) for name in process.measures]
+        view = Control("view.x", "show", shown, Knob("What the plots show"), options=quantities)
+        return {
+            "Target": [chooser, *constants, *process.controls()],
+            "Run": [*setting_controls(self._spec, "chains", "seed"), view],
+        }
+
+    def _panel(self, name: str, watch: Watch, size: Size) -> Panel:
+        spec, process, summary = self._spec, self._process, watch.summary
+        if name == "estimates":
+            return estimates_grid(summary.estimates, thinning_note(summary.stats))
+        if name == "notes":
+            return notes(spec.title, spec.about, process.credit, summary.warnings)
+        with np.errstate(all="ignore"):
+            if name == "estimate":
+                return running_estimate(watch, process.measures[watch.shown])
+            return process.panel(name, watch, size)
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        assert self._history, "only a watched lab can be looked at"
+        spec, process, summary = self._spec, self._process, self.summary()
+        shown = spec.view.x if spec.view.x in process.measures else process.leading
+        watch = Watch(spec, self._ledger, self._history, summary, self._states, shown, self._width)
+        known = [name for group in self.layout for name in group]
+        return Look(
+            layout=self.layout,
+            progress=f"{'stopped at' if self.finished else 'step'} {self._step:,}",
+            panels={
+                name: self._panel(name, watch, wanted[name]) for name in known if name in wanted
+            },
+            controls=self._controls(shown),
+            story=self._explain(),
+            warnings=summary.warnings,
+            source=process.source,
+        )

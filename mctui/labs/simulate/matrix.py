@@ -1,0 +1,225 @@
+"""A Markov chain on a few states, from a typed matrix."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.diagnostics.cautions import undefined
+from mctui.diagnostics.ledger import Sample
+from mctui.errors import InputError, about
+from mctui.labs.lab import Source
+from mctui.labs.simulate.diagram import diagram, matrix_grid
+from mctui.labs.simulate.measures import Measure
+from mctui.labs.simulate.plots import shares, trace
+from mctui.labs.simulate.process import Process, Watch
+from mctui.labs.simulate.rows import matrix_text, read_rows, with_values
+from mctui.labs.simulate.spec import SimulateSpec
+from mctui.methods.simulate.chains import hop
+from mctui.methods.simulate.structure import classes_of, distances, is_reversible, limits_of
+from mctui.model import graph
+from mctui.model.scope import Scope
+from mctui.model.values import Value
+from mctui.panels import Control, Line, Option, Panel, Plot, Prose, Series, Size
+from mctui.results import Caution, Estimate
+from mctui.settings import Knob, quoted
+from mctui.text import listing, number, shorten, suggestion
+
+_MIXED = 0.01  # a total-variation distance
+_OVERDUE = 20  # expected visits
+
+
+class MatrixChain(Process):
+    layout = (
+        ("scene", "matrix"),
+        ("visits", "estimate"),
+        ("distance",),
+        ("trace",),
+        ("estimates", "structure", "notes"),
+    )
+    credit = (
+        "Each estimate is the share of steps spent in a state. The stationary law and the "
+        "total-variation distance are worked out from the matrix, not simulated."
+    )
+    takes_chain_keys = True
+    details = 3
+
+    def __init__(self, spec: SimulateSpec) -> None:
+        super().__init__(spec)
+        with about("target.matrix"):
+            text = matrix_text(self.target.matrix)
+            rows = read_rows(text)
+            scope = self.bind_constants(text, rows.constants)
+            self._matrix = matrix = rows.numbers(scope)
+        self._labels = [label or str(i) for i, label in enumerate(rows.labels, 1)]
+        self._start = self._read_start()
+        self._cumulative = np.cumsum(matrix, axis=1)
+        self._cumulative /= self._cumulative[:, -1:]
+
+        names = [label or f"state[{i}]" for i, label in enumerate(rows.labels, 1)]
+        scores = dict(zip(names, np.eye(len(matrix)), strict=True))
+        if len(scores) < len(matrix) or len(set(self._labels)) < len(matrix):
+            raise InputError("A row's label is another row's number.", "target.matrix")
+        for name, formula in spec.estimate.items():
+            with about(f"estimate.{shorten(name)}"):
+                if name in names:
+                    raise InputError("A state has this name. Choose another.")
+                scores[name] = self._score(formula, scope)
+        self._scores = np.column_stack(list(scores.values()))
+        self.values = len(scores)
+        self.measures = {name: Measure(column) for column, name in enumerate(scores)}
+
+        self._classes = classes_of(matrix)
+        self._closed = [group for group in self._classes if group.stationary is not None]
+        self._limits = limits_of(matrix, self._classes)
+        self._distances = distances(matrix, self._start, self._limits[self._start])
+        self._reversible = is_reversible(matrix, self._limits.mean(axis=0))
+        replaces = {
+            "target.constants": {},
+            "target.ranges": self.target.ranges,
+            "start": spec.start,
+        }
+        self.source = Source(with_values(text, self.constants), "target.matrix", replaces, "Matrix")
+
+    def _read_start(self) -> int:
+        for name in self.spec.start.keys() - {"x"}:
+            raise InputError("The state is called `x`.", f"start.{shorten(name)}")
+        given, places = self.spec.start.get("x", 1), range(1, len(self._labels) + 1)
+        if given in self._labels:
+            return self._labels.index(given)
+        if given in places:
+            return int(given) - 1
+        hint = suggestion(str(given), self._labels, f"They are numbered from 1 to {len(places)}.")
+        raise InputError(f"There is no state {quoted(given)}.{hint}", "start.x")
+
+    def _score(self, formula: str, scope: Scope) -> np.ndarray:
+        """A formula's value in each state. `x` is the state's number, as is its label."""
+        names = {label: Value.of(i) for i, label in enumerate(self._labels, 1)}
+        value = scope.extended({**names, "x": Value(graph.point(0))}).parse(formula)
+        if value.size is not None:
+            raise InputError("This must be one number for each state, not a vector.")
+        places = np.arange(1.0, len(self._labels) + 1)
+        return np.array([graph.evaluate(value.node, at) for at in places[:, None]], float)
+
+    def first_state(self) -> np.ndarray:
+        return np.array([float(self._start)])
+
+    def fill(
+        self, state: np.ndarray, rng: np.random.Generator, values: np.ndarray, details: np.ndarray
+    ) -> None:
+        hop(self._cumulative, self._scores, state, rng, values, details)
+
+    def _law(self, states: Sequence[np.ndarray]) -> np.ndarray:
+        """The long-run shares of these chains, given where they are now."""
+        return self._limits[[int(state[0]) for state in states]].mean(axis=0)
+
+    def truths(self, states: Sequence[np.ndarray]) -> Mapping[str, float]:
+        law = self._law(states)
+        means = zip(self.measures, law[law > 0] @ self._scores[law > 0], strict=True)
+        return {name: float(mean) for name, mean in means if np.isfinite(mean)}
+
+    def estimates(
+        self, sample: Sample, states: Sequence[np.ndarray]
+    ) -> tuple[dict[str, Estimate], list[Caution]]:
+        estimates, cautions = super().estimates(sample, states)
+        law = self._law(states)
+        overdue = (sample.mean[: len(law)] == 0) & (law * sample.total > _OVERDUE)
+        if len(self._closed) > 1:
+            cause = (
+                f"There are {len(self._closed)} closed classes, so no one stationary law: the "
+                "truths are for the classes that this run entered. Try other seeds and starts."
+            )
+            cautions = [Caution("reducible", cause)]
+        elif overdue.any():
+            cause = (
+                f"State {self._names(np.flatnonzero(overdue))} should take "
+                f"{number(law[overdue].sum())} of the time but has not been reached. {self.advice}"
+            )
+            cautions = [Caution("not-converged", cause)]
+        for group in [each for each in self._closed if each.period > 1][:1]:
+            cause = (
+                f"The chain has period {group.period}: shares of time converge, but the law at "
+                "step n need not. Give a state some chance of staying put."
+            )
+            cautions.insert(0, Caution("periodic", cause))
+        return estimates, [*cautions, *undefined(estimates, sample)]
+
+    def _names(self, states: np.ndarray) -> str:
+        return listing((self._labels[state] for state in states), most=8)
+
+    @property
+    def _mixing_steps(self) -> int | None:
+        return next((n for n, far in enumerate(self._distances) if far <= _MIXED), None)
+
+    def stats(self, sample: Sample, estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+        classes = [
+            {
+                "states": [self._labels[state] for state in group.states],
+                "closed": group.stationary is not None,
+                "period": group.period or None,
+            }
+            for group in self._classes
+        ]
+        structure = {
+            "classes": classes,
+            "irreducible": len(classes) == 1,
+            "period": self._closed[0].period if len(self._closed) == 1 else None,
+            "reversible": self._reversible,
+            "stationary": self._limits[self._start].tolist(),
+            "total_variation": self._distances.tolist(),
+            "mixing_steps": self._mixing_steps,
+        }
+        return {"structure": structure}
+
+    def report(self) -> list[Prose]:
+        kind = "irreducible" if len(self._classes) == 1 else f"{len(self._classes)} classes"
+        lines = [("chain", f"{kind}, {'not ' * (not self._reversible)}reversible")]
+        for group in self._classes:
+            period = f"period {group.period}" if group.period > 1 else "aperiodic"
+            key = "transient" if group.stationary is None else "closed"
+            lines.append((key, self._names(group.states) + f"; {period}" * bool(group.period)))
+        start, steps = self._labels[self._start], self._mixing_steps
+        law = ", ".join(number(share, 4) for share in self._limits[self._start])
+        lines.append(("stationary" if len(self._closed) == 1 else f"limit from {start}", law))
+        last = f"{number(self._distances[-1])} after {len(self._distances) - 1:,} steps"
+        reached = last if steps is None else f"at most {_MIXED} from step {steps}"
+        lines.append((f"distance from {start}", reached))
+        return [Prose(paragraphs=[[(f"{key}: ", "muted"), (text, "text")] for key, text in lines])]
+
+    def controls(self) -> list[Control]:
+        options = [Option(label) for label in self._labels]
+        knob = Knob("The state to start in")
+        return [Control("start.x", "start", self._labels[self._start], knob, options=options)]
+
+    def panel(self, name: str, watch: Watch, size: Size) -> Panel:
+        current = int(watch.states[0][0])
+        if name == "scene":
+            left = watch.history.recent(self.values + 1, 1).values[0]
+            return diagram(
+                self._matrix, self._labels, int(left[0]) - 1 if left.size else current, current
+            )
+        if name == "matrix":
+            return matrix_grid(self._matrix, self._labels, current)
+        if name == "structure":
+            return self.report()[0]
+        if name == "trace":
+            return trace(watch, self.values, "state", size)
+        if name == "visits":
+            seen = [e.value or 0.0 for e in watch.summary.estimates.values()][: len(self._labels)]
+            return shares(1, np.array(seen), self._law(watch.states), "")
+        far = np.where(self._distances > 1e-14, self._distances, np.nan)
+        return Plot(
+            caption=f"total variation, from {self._labels[self._start]}",
+            series=[Series(np.arange(len(far)), far, "truth")],
+            x_range=(0, len(far) - 1),
+            y_range=(float(np.nanmin([*far, 0.1])), 1.0),
+            log_y=True,
+        )
+
+    def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:
+        new, old, u = int(details[0]) - 1, int(details[1]) - 1, details[2]
+        chance, high = self._matrix[old, new], self._cumulative[old, new]
+        stretch = f"{number(self._cumulative[old, new - 1] if new else 0)} to {number(high)}"
+        drawn = f"In the row of {self._labels[old]}, u = {number(u)} falls in {stretch}: "
+        move = f"{'stays in' if new == old else 'moves to'} {self._labels[new]}"
+        return [[(drawn, "text"), (move, "good"), (f", a chance of {number(chance)}.", "text")]]

@@ -1,0 +1,119 @@
+"""Buffon's needle, and π from how often it crosses a line."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mctui.diagnostics.ledger import Sample
+from mctui.labs.controls import setting_controls
+from mctui.labs.simulate.measures import Measure
+from mctui.labs.simulate.plots import segments, shares
+from mctui.labs.simulate.process import Process, Watch
+from mctui.labs.simulate.spec import KINDS, SimulateSpec
+from mctui.methods.simulate.needles import hit_chance, throw
+from mctui.panels import Control, Line, Panel, Plot, Rule, Series, Size
+from mctui.results import Caution, Estimate
+from mctui.text import number
+
+_FEWEST_HITS = 30
+
+
+class Needles(Process):
+    layout = ("scene",), ("estimate",), ("crossings",), (), ("estimates", "notes")
+    credit = (
+        "A needle of any length crosses 2 × length / (π × spacing) lines on average. Its direction "
+        "comes from two normal draws, so the simulation does not use π."
+    )
+    values, details = 2, 4
+
+    def __init__(self, spec: SimulateSpec) -> None:
+        super().__init__(spec)
+        self.bind_constants("", {})
+        self._length = self.target.length / self.target.spacing
+        self._grid, self._cross = self.target.floor == "grid", self.target.cross
+        self._factor = 2 * self._length * (1 + self._grid) * (1 + self._cross)
+        self._hit = hit_chance(self._length, self._grid, self._cross)
+        self.measures = {
+            "pi": Measure(None, 0, self._factor),
+            "crossings": Measure(0),
+            "hit": Measure(1),
+        }
+
+    def fill(
+        self, state: np.ndarray, rng: np.random.Generator, values: np.ndarray, details: np.ndarray
+    ) -> None:
+        throw(self._length, self._grid, self._cross, rng, values, details)
+
+    def truths(self, states: Sequence[np.ndarray]) -> Mapping[str, float]:
+        return {"pi": math.pi, "crossings": self._factor / math.pi, "hit": self._hit}
+
+    def estimates(
+        self, sample: Sample, states: Sequence[np.ndarray]
+    ) -> tuple[dict[str, Estimate], list[Caution]]:
+        estimates, cautions = super().estimates(sample, states)
+        hits = round((estimates["hit"].value or 0) * sample.total)
+        if hits < _FEWEST_HITS:
+            facts = f"Only {hits} of {sample.total:,} throws crossed a line, too few to trust."
+            cautions = [Caution("low-ess", f"{facts} Throw more, or use a longer needle.")]
+        return estimates, cautions
+
+    def controls(self) -> list[Control]:
+        return setting_controls(self.target, *KINDS["needles"], prefix="target.")
+
+    def panel(self, name: str, watch: Watch, size: Size) -> Panel:
+        if name == "scene":
+            return self._floor(watch, size)
+        crossings = watch.ledger.latest(0, watch.ledger.capacity).ravel().astype(int)
+        if crossings.max(initial=0) > 200:
+            return Plot(caption="too many to show")
+        seen = np.bincount(crossings, minlength=2) / max(len(crossings), 1)
+        return shares(0, seen, None, f"in {len(crossings):,} of the throws")
+
+    def _floor(self, watch: Watch, size: Size) -> Panel:
+        """The floor repeats, so each throw is moved by whole spacings into view."""
+        down = int(np.clip(2 * self._length + 2, 3, 12))
+        across = max(round(down * size.width / (2 * size.height)), 1)
+        room = size.width * size.height / (60 * (1 + self._cross))
+        crossings, _, x, y, east, north = watch.latest(int(np.clip(room, 5, 80)))
+        x, y = x % across, y % down
+        last = np.arange(len(x)) == len(x) - 1
+        series = []
+        for chosen, role, label in (
+            (crossings == 0, "muted", "misses"),
+            (crossings > 0, "estimate", "crosses"),
+            (last, "warning", ""),
+        ):
+            for dx, dy in [(east, north), (-north, east)][: 1 + self._cross]:
+                ends = (end[chosen] for end in (x - dx, y - dy, x + dx, y + dy))
+                xs, ys = segments(*ends)
+                series.append(Series(xs, ys, role, "path", label * (dx is east)))
+        series.append(Series(x[last], y[last], "warning", "dots", "last", "●"))
+        rules = [Rule(line, "truth") for line in range(down + 1)]
+        rules += [Rule(line, "truth", True) for line in range(across + 1) if self._grid]
+        return Plot(
+            series=series,
+            rules=rules,
+            x_range=(-0.3, across + 0.3),
+            y_range=(-0.3, down + 0.3),
+            bare=True,
+        )
+
+    def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:
+        _, y, east, north = details
+        crossings, spacing = int(values[0]), self.target.spacing
+        angle = math.degrees(math.atan2(abs(north), abs(east)))
+        reach = max(abs(north), abs(east) * self._cross) * spacing
+        fell = (
+            f"The centre fell {number(abs(y - round(y)) * spacing)} from a level line; at "
+            f"{angle:.0f}° the {'cross' if self._cross else 'needle'} reaches {number(reach)}: "
+        )
+        outcome = f"{crossings or 'no'} crossing{'s' * (crossings != 1)}"
+        rule = f"π ≈ {number(self._factor, 4)} / the mean number of crossings."
+        return [
+            [
+                (fell, "text"),
+                (outcome + " of the grid" * self._grid + ". ", "good" if crossings else "bad"),
+                (rule, "muted"),
+            ]
+        ]

@@ -1,0 +1,76 @@
+"""The number of primes below a limit, from the share of odd numbers that are prime."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mctui.labs.controls import setting_controls
+from mctui.labs.simulate.measures import Measure
+from mctui.labs.simulate.process import Process, Watch
+from mctui.labs.simulate.spec import SimulateSpec
+from mctui.methods.simulate.primes import primes_up_to, sample_odds
+from mctui.panels import Control, Line, Panel, Plot, Series, Size
+
+_STRETCHES = 24
+
+
+class Primes(Process):
+    layout = ("scene",), ("estimate",), ("draws",), (), ("estimates", "notes")
+    credit = (
+        "Each number gets a Miller-Rabin test with enough bases to be certain. The truth is "
+        "counted by a sieve."
+    )
+    values, details = 1, 1
+
+    def __init__(self, spec: SimulateSpec) -> None:
+        super().__init__(spec)
+        self.bind_constants("", {})
+        self._odds = self.target.limit // 2 - 1  # from 3 up
+        self._primes = primes_up_to(self.target.limit - 1)
+        self._tally = np.zeros((min(_STRETCHES, self._odds), 2))
+        self.measures = {"primes": Measure(0, scale=self._odds, offset=1), "share": Measure(0)}
+
+    def fill(
+        self, state: np.ndarray, rng: np.random.Generator, values: np.ndarray, details: np.ndarray
+    ) -> None:
+        sample_odds(self._odds, self._tally, rng, values, details)
+
+    def truths(self, states: Sequence[np.ndarray]) -> Mapping[str, float]:
+        return {"primes": float(self._primes), "share": (self._primes - 1) / self._odds}
+
+    def controls(self) -> list[Control]:
+        return setting_controls(self.target, "limit", prefix="target.")
+
+    def panel(self, name: str, watch: Watch, size: Size) -> Panel:
+        limit = self.target.limit
+        if name == "draws":
+            prime, drawn = watch.latest(2 * size.width)
+            age, found = np.arange(1 - len(drawn), 1), prime > 0
+            series = [
+                Series(age[~found], drawn[~found], "muted", "dots", "composite"),
+                Series(age[found], drawn[found], "estimate", "dots", "prime", "●"),
+            ]
+            return Plot(series=series, x_range=(-2 * size.width, 0), y_range=(0, limit))
+        draws, primes = self._tally.T
+        middles = 2 + 2 * self._odds * (np.arange(len(draws)) + 0.5) / len(draws)
+        x = np.linspace(max(limit / 100, 3), limit, 100)
+        seen = primes / np.maximum(draws, 1)
+        return Plot(
+            caption="odd numbers that are prime",
+            series=[
+                Series(middles, seen, "band", "bars", "seen"),
+                Series(x, 2 / np.log(x), "truth", label="2/ln n"),
+            ],
+            x_range=(0, limit),
+            y_range=(0, min(1.1 * max(seen.max(), 2 / np.log(x[0])), 1.05)),
+        )
+
+    def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:
+        drawn = int(details[0])
+        verdict = ("is prime. ", "good")
+        if not values[0]:
+            trials = np.arange(3, drawn**0.5 + 2, 2, dtype=np.int64)
+            factor = int(trials[np.argmax(drawn % trials == 0)])
+            verdict = (f"is {factor:,} × {drawn // factor:,}. ", "bad")
+        rule = f"Primes ≈ {self._odds:,} odd numbers × the share that are prime, and 1 for 2."
+        return [[(f"{drawn:,} ", "text"), verdict, (rule, "muted")]]

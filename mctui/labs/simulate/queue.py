@@ -1,0 +1,174 @@
+"""A single-server queue, against what queueing theory says of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.diagnostics.ledger import Sample
+from mctui.errors import InputError, about
+from mctui.labs.controls import setting_controls
+from mctui.labs.lab import Source
+from mctui.labs.simulate.durations import Duration, read_duration
+from mctui.labs.simulate.measures import Measure
+from mctui.labs.simulate.plots import NO_STEPS, shares, trace
+from mctui.labs.simulate.process import Process, Watch
+from mctui.labs.simulate.spec import QUEUE_TEXT, SimulateSpec
+from mctui.labs.target import with_constants_written
+from mctui.methods.simulate.queue import UNDRAWN, serve
+from mctui.panels import Control, Line, Panel, Plot, Series, Size, message
+from mctui.results import Caution, Estimate, defined
+from mctui.text import number
+
+_TIME, _ARRIVALS, _PRESENT, _EMPTY, _WAITING, _LENGTH = range(6)
+_LONGEST_TALLIED = 200
+
+
+def geometric_ratio(gaps: Duration, service: Duration) -> float | None:
+    """With exponential service, each length from 2 up is this many times as likely as the one
+    before: the root under 1 of r = E exp(-gap × (1 - r) / mean service)."""
+    if service.memoryless and gaps.memoryless:
+        return service.mean / gaps.mean
+    if not (service.memoryless and gaps.transform):
+        return None
+    low, high = 0.0, 1.0
+    for _ in range(48):
+        ratio = (low + high) / 2
+        under = gaps.transform((1 - ratio) / service.mean) > ratio
+        low, high = (ratio, high) if under else (low, ratio)
+    return low
+
+
+class Queue(Process):
+    layout = ("scene",), ("lengths",), ("estimate",), ("trace",), ("estimates", "notes")
+    credit = (
+        "A step is one arrival or departure. `length` counts the customer being served; it and "
+        "`empty` are averages over time. `wait` is a customer's time before service."
+    )
+    advice = "Run for longer: the nearer the load is to 1, the longer a queue remembers."
+    values, details = 5, 3
+
+    def __init__(self, spec: SimulateSpec) -> None:
+        super().__init__(spec)
+        target = self.target
+        scope = self.bind_constants(f"{target.gaps} {target.service}", {})
+        with about("target.gaps"):
+            self._gaps = gaps = read_duration(target.gaps, scope)
+            if not gaps.mean > 0:
+                raise InputError("Every gap is zero, so no time would pass.")
+        with about("target.service"):
+            self._service = service = read_duration(target.service, scope)
+        self._load = service.mean / gaps.mean
+        clockwork = gaps.fixed and service.fixed and self._load == 1
+        self._stable = self._load < 1 - 1e-12 or clockwork
+        self._ratio = geometric_ratio(gaps, service) if self._stable else None
+        self._time_at_length = np.zeros(_LONGEST_TALLIED + 1)
+        self.measures = {
+            "length": Measure(_PRESENT, _TIME),
+            "empty": Measure(_EMPTY, _TIME),
+            "wait": Measure(_WAITING, _ARRIVALS),
+        }
+        laws = {"gaps": (gaps, target.gaps), "service": (service, target.service)}
+        lines = [f"{name} {'~='[law.fixed]} {text}" for name, (law, text) in laws.items()]
+        text = with_constants_written("\n".join(lines), self.constants)
+        self.source = Source(text, QUEUE_TEXT, title="Queue")
+
+    def first_state(self) -> np.ndarray:
+        return np.array([0.0, UNDRAWN, UNDRAWN])
+
+    def take_over(self, state: np.ndarray) -> None:
+        state[1:] = UNDRAWN
+
+    def fill(
+        self, state: np.ndarray, rng: np.random.Generator, values: np.ndarray, details: np.ndarray
+    ) -> None:
+        gaps, service = self._gaps.timer, self._service.timer
+        serve(gaps, service, state, self._time_at_length, rng, values, details)
+
+    def truths(self, states: Sequence[np.ndarray]) -> Mapping[str, float]:
+        gaps, service, load = self._gaps, self._service, self._load
+        if not self._stable:
+            return {}
+        wait = math.nan
+        if gaps.fixed and service.fixed:
+            wait = 0.0
+        elif gaps.memoryless:  # Pollaczek and Khinchine's formula
+            wait = service.square / (2 * gaps.mean * (1 - load))
+        elif self._ratio is not None:
+            wait = service.mean * self._ratio / (1 - self._ratio)
+        truths = {"empty": 1 - load, "wait": wait, "length": load + wait / gaps.mean}
+        return {name: truth for name, truth in truths.items() if math.isfinite(truth)}
+
+    def estimates(
+        self, sample: Sample, states: Sequence[np.ndarray]
+    ) -> tuple[dict[str, Estimate], list[Caution]]:
+        estimates, cautions = super().estimates(sample, states)
+        means = (
+            f"service takes {number(self._service.mean)} on average and customers arrive every "
+            f"{number(self._gaps.mean)}"
+        )
+        if not self._stable:
+            text = f"The queue never settles: {means}. Serve faster, or lengthen the gaps."
+            bare = {name: Estimate(value=e.value) for name, e in estimates.items()}
+            return bare, [Caution("unstable", text)]
+        if math.isinf(self._gaps.mean):
+            text = "The gaps have no mean, so the longest few decide every average over time."
+        elif math.isinf(self._service.square):
+            text = "The service time has no variance, so `length` and `wait` have no finite mean."
+        else:
+            return estimates, cautions
+        return estimates, [Caution("no-mean", f"{text} Try a lighter tail.")]
+
+    def stats(self, sample: Sample, estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+        time, customers = np.nan_to_num(sample.mean[[_TIME, _ARRIVALS]]) * sample.total
+        return {"load": defined(self._load), "customers": round(customers), "time": defined(time)}
+
+    def controls(self) -> list[Control]:
+        return setting_controls(self.target, "gaps", "service", prefix="target.")
+
+    def panel(self, name: str, watch: Watch, size: Size) -> Panel:
+        if name == "trace":
+            return trace(watch, _LENGTH, "length, over the whole run", size, whole=True)
+        if not watch.ledger.count:
+            return NO_STEPS
+        return self._lengths() if name == "lengths" else self._line(watch, size)
+
+    def _line(self, watch: Watch, size: Size) -> Panel:
+        rows = watch.latest(max(size.width, 20))
+        lengths, arrived = rows[_LENGTH], rows[_ARRIVALS] > 0
+        clock = np.concatenate([[0.0], np.cumsum(rows[_TIME])])
+        clock -= clock[-1]
+        levels = np.concatenate([[lengths[0] + (-1 if arrived[0] else 1)], lengths])
+        present = int(lengths[-1])
+        waiting = "o" * max(present - 1, 0) if present <= 12 else f"{present - 1:,} waiting "
+        return Plot(
+            caption=f"load {number(self._load, 2)}  {waiting}[{'●' if present else ' '}]",
+            series=[
+                Series(np.repeat(clock, 2)[1:], np.repeat(levels, 2)[:-1], "estimate", "path"),
+                Series(clock[-1:], levels[-1:], "warning", "dots", glyph="●"),
+            ],
+            y_range=(levels.min() if levels.min() > 20 else 0, max(levels.max() + 1, 5)),
+            x_label="time",
+            y_label="length",
+        )
+
+    def _lengths(self) -> Panel:
+        seen = np.nan_to_num(self._time_at_length / self._time_at_length.sum())
+        if seen[-1] > 0.5:
+            return message(f"The queue is mostly longer than {_LONGEST_TALLIED}.")
+        shown = int(np.clip(np.searchsorted(np.cumsum(seen), 0.99) + 2, 8, _LONGEST_TALLIED))
+        exact = None
+        if self._ratio is not None:
+            busy = self._load * (1 - self._ratio) * self._ratio ** np.arange(shown - 1)
+            exact = np.concatenate([[1 - self._load], busy])
+        return shares(0, seen[:shown], exact, "share of time")
+
+    def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:
+        length, to_arrival, to_departure = int(details[0]), *map(number, details[1:])
+        arrived = bool(values[_ARRIVALS])
+        before = length + (-1 if arrived else 1)
+        server = f"service ends in {to_departure}" if before else "the server is idle"
+        event = ("a customer arrives", "warning") if arrived else ("a customer leaves", "good")
+        timers = f"The next arrival is due in {to_arrival} and {server}: "
+        return [[(timers, "text"), event, (f". Length {before:,} → {length:,}.", "text")]]

@@ -1,0 +1,174 @@
+"""The preset of the simulate lab."""
+
+import functools
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import field_serializer, field_validator, model_validator
+
+from mctui.errors import InputError, ModelError, about
+from mctui.labs.lab import Lab
+from mctui.labs.spec import Spec
+from mctui.labs.target import ModelKeys, check_numbers
+from mctui.methods.simulate.primes import LARGEST_LIMIT
+from mctui.model.parser import parse_model
+from mctui.model.syntax import plain_number
+from mctui.settings import Choice, Knob, Settings, Slider, Switch, is_number
+from mctui.text import listing
+
+# Each kind of process, with the keys of `[target]` that call for it.
+KINDS = {
+    "needles": ("length", "spacing", "floor", "cross"),
+    "primes": ("limit",),
+    "queue": ("gaps", "service"),
+    "matrix": ("matrix",),
+    "transition": ("transition",),
+}
+QUEUE_TEXT = "target.queue"  # the editor's key for both of a queue's distributions
+_KNOBS = (*KINDS["needles"], *KINDS["primes"], *KINDS["queue"], "constants")
+
+
+@functools.cache
+def built_in_processes() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(Path(__file__).with_name("targets.toml").read_text(encoding="utf-8"))
+
+
+@dataclass(frozen=True)
+class Time(Knob):
+    def accepts(self) -> str:
+        return "a distribution such as `uniform(0, 1)`, or a number"
+
+    def check(self, value: Any) -> Any:
+        return super().check(str(value) if is_number(value) else value)
+
+
+def _distance(help: str) -> Slider:
+    return Slider(help, (0.1, 4), (1e-3, 1e3))
+
+
+class Target(Settings):
+    """The `[target]` table. Keys that are not given stay out of a saved preset."""
+
+    name: str | None = None
+    length: Annotated[float, _distance("The needle's length")] = 1.0
+    spacing: Annotated[float, _distance("The distance between lines")] = 1.0
+    floor: Annotated[str, Choice("How the floor is ruled", ("lines", "grid"))] = "lines"
+    cross: Annotated[bool, Switch("Throw two needles joined at right angles")] = False
+    limit: Annotated[
+        int,
+        Slider("Count the primes below this", (100, 10**10), (4, LARGEST_LIMIT), True, whole=True),
+    ] = 10**9
+    gaps: Annotated[str, Time("The time from one arrival to the next")] = ""
+    service: Annotated[str, Time("The time that serving a customer takes")] = ""
+    matrix: Any = None
+    transition: str = ""
+    constants: dict[str, Any] = {}
+    ranges: dict[str, Any] = {}
+
+    _check_constants = field_validator("constants")(check_numbers)
+
+    @field_validator("ranges")
+    @classmethod
+    def _check_ranges(cls, ranges: dict[str, Any]) -> dict[str, Any]:
+        return ModelKeys._check_ranges(ranges)
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        return Choice("", tuple(built_in_processes())).check(name)
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = self.model_fields_set | set(built_in_processes().get(self.name or "", ()))
+        firsts = [next((f"`{key}`" for key in keys if key in given), "") for keys in KINDS.values()]
+        if len(clashing := list(filter(None, firsts))) > 1:
+            raise InputError(f"{listing(clashing)} belong to different kinds of process.")
+        if not clashing:
+            raise InputError(
+                "Give a `name`, a `matrix`, a `transition`, a queue's `gaps` and `service`, a "
+                "needle's `length`, or a `limit` for primes."
+            )
+        if len(missing := set(KINDS["queue"]) - given) == 1:
+            raise InputError("A queue needs both `gaps` and `service`.", missing.pop())
+        return self
+
+    @property
+    def kind(self) -> str:
+        given = self.resolved().model_fields_set
+        return next(kind for kind, keys in KINDS.items() if given & set(keys))
+
+    def resolved(self) -> "Target":
+        """With a built-in target's keys filled in."""
+        if self.name is None:
+            return self
+        table = {
+            k: v for k, v in built_in_processes()[self.name].items() if k in Target.model_fields
+        }
+        for key, value in self.model_dump(exclude_unset=True, exclude={"name"}).items():
+            table[key] = {**table.get(key, {}), **value} if isinstance(value, dict) else value
+        return Target.read(table)
+
+
+class SimulateSpec(Spec):
+    """A knob of the target acts in place, and restarts the estimates."""
+
+    live: ClassVar[tuple[str, ...]] = tuple(f"target.{key}" for key in _KNOBS)
+    scheduled: ClassVar[tuple[str, ...]] = live
+    target_sources = ("name", "matrix", "transition")
+    own_warnings = ("unstable", "periodic", "reducible", "broke-down")
+    opening = "buffon"
+
+    lab: str = "simulate"
+    chains: Annotated[int, Slider("Independent runs", (1, 12), (1, 64), whole=True)] = 1
+    start: dict[str, Any] = {}
+    target: Target
+    estimate: dict[str, str] = {}
+
+    @field_serializer("target")
+    def _write_target(self, target: Target) -> dict[str, Any]:
+        return target.model_dump(exclude_unset=True, exclude_none=True)
+
+    def open(self, watched: bool) -> Lab:
+        from mctui.labs.simulate.lab import SimulateLab
+
+        return SimulateLab(self, watched)
+
+    @classmethod
+    def rehearsals(cls) -> list[dict[str, Any]]:
+        names = ("buffon", "queue", "three-state", "autoregression", "prime-count")
+        return [{"lab": "simulate", "target": {"name": name}} for name in names]
+
+    def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        if QUEUE_TEXT in changes:
+            with about(QUEUE_TEXT):
+                return _queue_changes(changes[QUEUE_TEXT])
+        if "target.name" not in changes:
+            return dict(changes)
+        fresh: dict[str, Any] = {key: {} for key in ("target", "start", "estimate", "expect")}
+        fresh |= {"title": "", "about": "", "at": [], "chains": 1, "view.x": ""}
+        screen = built_in_processes().get(changes["target.name"], {}).get("screen", {})
+        return {**fresh, **screen, **changes}
+
+    def repairs(self, key: str) -> list[dict[str, Any]]:
+        table = key.partition(".")[0]
+        return [{table: {}}] if table in ("start", "estimate") else []
+
+
+def _queue_changes(text: str) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    for statement in parse_model(text):
+        name, value = statement.left.span.text, plain_number(statement.right)
+        if name in KINDS["queue"] and statement.kind in ("~", "="):
+            changes[f"target.{name}"] = statement.right.span.text
+        elif statement.kind == "=" and value is not None:
+            changes[f"target.constants.{name}"] = value
+        else:
+            cause = "A line here is `gaps ~ ...`, `service ~ ...` or a constant such as `rate = 2`."
+            raise ModelError(cause, statement.span)
+    for name in KINDS["queue"]:
+        if f"target.{name}" not in changes:
+            raise InputError(f"Add a line such as `{name} ~ exponential(1)`.")
+    return changes

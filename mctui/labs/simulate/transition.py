@@ -1,0 +1,233 @@
+"""A Markov chain from a typed transition."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.diagnostics.cautions import mixing, stuck, undefined
+from mctui.diagnostics.convergence import autocorrelation
+from mctui.diagnostics.estimates import estimate
+from mctui.diagnostics.ledger import Sample
+from mctui.errors import InputError, about
+from mctui.labs.lab import Source
+from mctui.labs.simulate.measures import Measure
+from mctui.labs.simulate.plots import NO_STEPS, trace
+from mctui.labs.simulate.process import Process, Stop, Watch, missed_truth
+from mctui.labs.simulate.spec import SimulateSpec
+from mctui.labs.simulate.stationary import Stationary, stationary_law
+from mctui.labs.simulate.updates import (
+    KEY,
+    carried_names,
+    compile_update,
+    estimate_updates,
+    read_updates,
+)
+from mctui.labs.target import with_constants_written
+from mctui.methods.simulate.chains import DETAILS_PER_LINE, HUGE, transit
+from mctui.model import graph
+from mctui.model.distributions import DISTRIBUTIONS
+from mctui.model.draws import FAMILIES
+from mctui.model.runtime import gather_programs
+from mctui.model.values import Value
+from mctui.panels import Control, Line, Panel, Plot, Rule, Series, Size, message
+from mctui.results import Caution, Estimate, defined
+from mctui.settings import Slider, is_number
+from mctui.text import listing, number, shorten, suggestion
+
+_PILOT_STEPS = 20_000
+
+
+class TypedChain(Process):
+    layout = (
+        ("scene",),
+        ("histogram", "pairs"),
+        ("estimate",),
+        ("acf",),
+        ("estimates", "notes"),
+    )
+    credit = (
+        "A step runs the lines in order, and a name means its latest value. A chain that carries "
+        "one number and makes one draw has its stationary law worked out on a grid."
+    )
+    advice = "Run for longer. If that does not help, the chain may have no stationary law."
+    takes_chain_keys = True
+
+    def __init__(self, spec: SimulateSpec) -> None:
+        super().__init__(spec)
+        text = self.target.transition
+        with about(KEY):
+            own, written = read_updates(text)
+            self._scope = self.bind_constants(text, written)
+        self._vital, self._carried = len(own), carried_names(own)
+        self._updates = own + estimate_updates(spec.estimate, [*(u.name for u in own), *written])
+        self._names = names = [update.name for update in self._updates]
+        for name in self.target.constants.keys() & set(names):
+            raise InputError("A line gives this name its value.", f"target.constants.{name}")
+        scope = self._scope.extended({n: Value(graph.point(k)) for k, n in enumerate(names)})
+        lines = []
+        for update in self._updates:
+            with about(update.key):
+                lines.append(compile_update(update, scope))
+        self._check_start()
+        self._families = np.array([family for family, _ in lines], np.int64)
+        self._programs = gather_programs([function.program for _, function in lines])
+        self.values, self.details = len(names), DETAILS_PER_LINE * len(names)
+        self.measures = {name: Measure(column) for column, name in enumerate(names)}
+        lists = {k: v for k, v in self.target.constants.items() if not is_number(v)}
+        replaces = {
+            "target.constants": {},
+            "target.ranges": self.target.ranges,
+            "start": spec.start,
+        }
+        replaces |= {f"target.constants.{name}": numbers for name, numbers in lists.items()}
+        self.source = Source(
+            with_constants_written(text, self.constants), KEY, replaces, "Transition"
+        )
+
+    def _check_start(self) -> None:
+        for name, value in self.spec.start.items():
+            key = f"start.{shorten(name)}"
+            if name not in self._carried:
+                hint = suggestion(name, self._carried)
+                raise InputError(f"No step reads the old value of this name.{hint}", key)
+            if not (is_number(value) and abs(value) < HUGE):
+                raise InputError(f"This must be a number, smaller than {number(HUGE)}.", key)
+
+    @property
+    def leading(self) -> str:
+        return (self._carried or self._names)[0]
+
+    def first_state(self) -> np.ndarray:
+        return np.array([self.spec.start.get(name, 0) for name in self._names], float)
+
+    def fill(
+        self, state: np.ndarray, rng: np.random.Generator, values: np.ndarray, details: np.ndarray
+    ) -> Stop | None:
+        done, line = transit(
+            self._programs, self._families, self._vital, state, rng, values, details
+        )
+        if line < 0:
+            return None
+        update = self._updates[line]
+        if np.isnan(state[line]):
+            what = self._call(line, details[done]) if update.drawn else update.right.span.text
+            rules = DISTRIBUTIONS[FAMILIES[self._families[line]]].requires if update.drawn else ()
+            needs = f"; it needs {listing(rules)}" if rules else ""
+            fault = f"`{shorten(what)}` is undefined{needs}. Change the line, or `start`."
+        else:
+            fault = f"`{update.name}` passed ±{number(HUGE)}. Pull the chain back more strongly."
+        return Stop(done, f"on line {update.right.span.line}, {fault}")
+
+    @functools.cached_property
+    def _exact(self) -> Stationary | None:
+        """The pilot has a stream of its own, so that the truth is the same for every seed."""
+        values, details = (np.empty((_PILOT_STEPS, n)) for n in (self.values, self.details))
+        if self.fill(self.first_state(), np.random.default_rng(0), values, details):
+            return None
+        pilot = dict(zip(self._names, values[_PILOT_STEPS // 4 :].T, strict=True))
+        return stationary_law(self._updates, self._scope, pilot)
+
+    def truths(self, states: Sequence[np.ndarray]) -> Mapping[str, float]:
+        return self._exact.means if self._exact else {}
+
+    def estimates(
+        self, sample: Sample, states: Sequence[np.ndarray]
+    ) -> tuple[dict[str, Estimate], list[Caution]]:
+        truths = self.truths(states)
+        estimates = {n: estimate(sample, k, truths.get(n)) for k, n in enumerate(self._names)}
+        cautions = mixing(estimates, sample, self.advice) or missed_truth(estimates)
+        if not np.nan_to_num(sample.sd).any():
+            cautions += stuck(sample, self.values, "Try another `start`.")
+        return estimates, [*cautions, *undefined(estimates, sample)]
+
+    def stats(self, sample: Sample, estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+        ess = estimates[self.leading].ess
+        stats = {"autocorrelation_time": sample.total / ess if ess else None}
+        if self._exact and self._exact.name == self.leading and self.leading in self._exact.means:
+            stats["exact_autocorrelation_time"] = defined(self._exact.time)
+        return {**stats, "stride": sample.stride}
+
+    def controls(self) -> list[Control]:
+        knob = Slider("Where every chain starts", (-20, 20))
+        return [
+            Control(f"start.{name}", f"start {name}", float(self.spec.start.get(name, 0)), knob)
+            for name in self._carried
+        ]
+
+    def panel(self, name: str, watch: Watch, size: Size) -> Panel:
+        column = self._names.index(watch.shown)
+        exact = self._exact if self._exact and self._exact.name == watch.shown else None
+        if name == "scene":
+            return trace(watch, column, watch.shown, size)
+        if not watch.ledger.count:
+            return NO_STEPS
+        if name == "histogram":
+            return _histogram(watch, column, exact, size)
+        paths = watch.history.recent(column, watch.ledger.count).values
+        if name == "acf":
+            return _acf(watch, paths, exact)
+        paths = paths[:, -(1200 // len(paths)) :]
+        pairs = Series(paths[:, :-1].ravel(), paths[:, 1:].ravel(), "estimate", "dots")
+        return Plot(series=[pairs], x_label=watch.shown, y_label="next")
+
+    def _call(self, line: int, details: np.ndarray) -> str:
+        entry, first = DISTRIBUTIONS[FAMILIES[self._families[line]]], DETAILS_PER_LINE * line + 1
+        arguments = details[first : first + len(entry.arguments)]
+        return f"{entry.name}({', '.join(map(number, arguments))})"
+
+    def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:
+        pieces: list[tuple[str, str]] = []
+        for line, update in enumerate(self._updates):
+            old = f"{number(details[DETAILS_PER_LINE * line])} → " * (update.name in self._carried)
+            origin = f", drawn from {self._call(line, details)}" if update.drawn else ""
+            pieces += [(" | " * bool(line), "muted"), (f"{update.name} = {old}", "text")]
+            pieces += [(number(values[line]), "good"), (origin, "text")]
+        return [pieces]
+
+
+def _histogram(watch: Watch, column: int, exact: Stationary | None, size: Size) -> Panel:
+    draws = watch.ledger.latest(column, watch.ledger.capacity).ravel()
+    draws = draws[np.abs(draws) < HUGE]
+    if not draws.size:
+        return NO_STEPS
+    low, high = np.quantile(draws, [0.001, 0.999])
+    if exact:
+        ends = exact.points[np.searchsorted(exact.cumulative, [0.001, 0.999])]
+        low, high = min(low, ends[0]), max(high, ends[1])
+    bins = max(size.width - 8, 8) // (2 if draws.size < 2000 else 1)
+    if (draws == np.round(draws)).all():
+        width = np.ceil((high - low + 1) / bins)
+        edges = np.floor(low) - 0.5 + width * np.arange(np.ceil((high - low + 1) / width) + 1)
+    else:
+        edges = np.linspace(low, max(high, low + 1e-6 * (abs(low) or 1)), bins + 1)
+    middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+    seen = np.histogram(draws, edges)[0] / draws.size / widths
+    series = [Series(middles, seen, "band", "bars", "seen")]
+    if exact:
+        below = np.concatenate([[0.0], exact.cumulative])[np.searchsorted(exact.points, edges)]
+        series.append(Series(middles, np.diff(below) / widths, "truth", label="exact"))
+    thinned = f"  1 step in {watch.ledger.stride:,}" * (watch.ledger.stride > 1)
+    return Plot(
+        caption=watch.shown + thinned,
+        series=series,
+        x_range=(edges[0], edges[-1]),
+        y_range=(0.0, 1.1 * max(each.y.max() for each in series)),
+    )
+
+
+def _acf(watch: Watch, paths: np.ndarray, exact: Stationary | None) -> Panel:
+    seen = autocorrelation(paths)
+    if len(seen) < 8 or np.isnan(seen[0]):
+        return message(f"{watch.shown} has not moved enough for an autocorrelation.")
+    faded = np.abs(exact.autocorrelation if exact else seen) < 0.03
+    most = next((n for n in (20, 50, 100) if faded[: 3 * n // 4].any()), 200)
+    lags = np.arange(min(most, len(seen) // 2) + 1)
+    series = [Series(lags, seen[lags], "estimate", "stems")]
+    ess, total = watch.summary.estimates[watch.shown].ess, watch.ledger.count * watch.spec.chains
+    caption = watch.shown + (f"  τ = {number(total / ess)}" if ess else "")
+    if exact and exact.name in exact.means:
+        series.append(Series(lags, exact.autocorrelation[lags], "truth", label="exact"))
+        caption += f", truly {number(exact.time)}"
+    return Plot(caption=caption, series=series, rules=[Rule(0.0, "muted")], x_label="lag")
