@@ -144,7 +144,7 @@ def test_a_chain_that_breaks_down_stops_and_says_why(line, cause):
         ({"name": "weather"}, {"start": {"x": "clod"}}, "Did you mean `cloud`"),
         ({"name": "buffon"}, {"estimate": {"h": "1"}}, "Only a `matrix`"),
         ({"transition": "x in real"}, {}, "next value"),
-        ({"transition": "x ~ normal(y, 1)"}, {}, "`y` is not defined"),
+        ({"transition": "x ~ normal(y, 1)"}, {}, "`y` is not defined. Declare it with `y = 1`"),
         ({"transition": "x ~ normal([1, 2], 1)"}, {}, "not a vector"),
         ({"name": "autoregression"}, {"start": {"h": 1}}, "No step reads"),
     ],

@@ -9,6 +9,7 @@ import numpy as np
 from mctui.errors import ModelError
 from mctui.methods.simulate.queue import Timer
 from mctui.model.draws import FAMILIES, UNIFORM
+from mctui.model.functions import ELEMENTWISE
 from mctui.model.graph import evaluate
 from mctui.model.laws import LAW_NAMES
 from mctui.model.parser import parse_expression
@@ -63,7 +64,8 @@ def read_duration(text: str, scope: Scope) -> Duration:
     whole = inner = parse_expression(text)
     if isinstance(whole, Call) and whole.function.name == "abs" and len(whole.args) == 1:
         inner = whole.args[0]
-    if not any(map(_is_law, walk(whole))) and not isinstance(inner, Call):
+    misspelt = isinstance(inner, Call) and inner.function.name not in ELEMENTWISE
+    if not (misspelt or any(map(_is_law, walk(whole)))):
         return _fixed(whole, scope)
     if not isinstance(inner, Call):
         cause = "Write one distribution, or `abs` of one, with any scaling in its arguments."

@@ -1,10 +1,12 @@
 """The simulate lab."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from mctui.diagnostics.ledger import Ledger
+from mctui.errors import InputError
 from mctui.labs.controls import constant_controls, setting_controls
 from mctui.labs.history import History
 from mctui.labs.lab import Lab, Layout, Look
@@ -33,10 +35,18 @@ _CHUNK_NUMBERS = 2**19
 _LEDGER_SHARE = 16  # about 8,000 blocks in all, few enough to summarise for every frame
 
 
+def _open(spec: SimulateSpec) -> Process:
+    try:
+        return PROCESSES[spec.target.kind](spec)
+    except InputError as error:  # the model language offers an `in` line, which has no place here
+        error.cause = re.sub(r"`[^`]+ in real` or ", "", error.cause)
+        raise
+
+
 class SimulateLab(Lab):
     def __init__(self, spec: SimulateSpec, watched: bool) -> None:
         self._spec, self._step = spec, 0
-        self._process = process = PROCESSES[spec.target.kind](spec)
+        self._process = process = _open(spec)
         self._first_constants = process.constants
         self._width = process.values + process.details
         self._ledger = Ledger(spec.chains, process.values, share=_LEDGER_SHARE * spec.chains)
@@ -98,7 +108,7 @@ class SimulateLab(Lab):
 
     def change(self, spec: SimulateSpec, label: str) -> None:
         if spec.target != self._spec.target:
-            process = PROCESSES[spec.target.kind](spec)
+            process = _open(spec)
             self._explain()
             self._process = process
             self._ledger.clear()
@@ -146,9 +156,9 @@ class SimulateLab(Lab):
         constants = constant_controls(process.constants, self._first_constants, ranges, ())
         quantities = [Option(name) for name in process.measures]
         view = Control("view.x", "show", shown, Knob("What the plots show"), options=quantities)
-        return {
-            "Target": [chooser, *constants, *process.controls()],
+        return {  # the cursor starts in the second pane
             "Run": [*setting_controls(self._spec, "chains", "seed"), view],
+            "Target": [chooser, *constants, *process.controls()],
         }
 
     def _panel(self, name: str, watch: Watch, size: Size) -> Panel:

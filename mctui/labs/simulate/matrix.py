@@ -222,4 +222,6 @@ class MatrixChain(Process):
         stretch = f"{number(self._cumulative[old, new - 1] if new else 0)} to {number(high)}"
         drawn = f"In the row of {self._labels[old]}, u = {number(u)} falls in {stretch}: "
         move = f"{'stays in' if new == old else 'moves to'} {self._labels[new]}"
-        return [[(drawn, "text"), (move, "good"), (f", a chance of {number(chance)}.", "text")]]
+        return [
+            [(drawn, "text"), (f"{move}, ", "good"), (f"a chance of {number(chance)}.", "text")]
+        ]

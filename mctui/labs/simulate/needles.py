@@ -9,7 +9,7 @@ from mctui.diagnostics.ledger import Sample
 from mctui.labs.controls import setting_controls
 from mctui.labs.simulate.measures import Measure
 from mctui.labs.simulate.plots import segments, shares
-from mctui.labs.simulate.process import Process, Watch
+from mctui.labs.simulate.process import Process, Watch, missed_truth
 from mctui.labs.simulate.spec import KINDS, SimulateSpec
 from mctui.methods.simulate.needles import hit_chance, throw
 from mctui.panels import Control, Line, Panel, Plot, Rule, Series, Size
@@ -51,12 +51,13 @@ class Needles(Process):
     def estimates(
         self, sample: Sample, states: Sequence[np.ndarray]
     ) -> tuple[dict[str, Estimate], list[Caution]]:
-        estimates, cautions = super().estimates(sample, states)
+        """Throws are independent, so it is the number of hits that says if there are enough."""
+        estimates, _ = super().estimates(sample, states)
         hits = round((estimates["hit"].value or 0) * sample.total)
         if hits < _FEWEST_HITS:
             facts = f"Only {hits} of {sample.total:,} throws crossed a line, too few to trust."
-            cautions = [Caution("low-ess", f"{facts} Throw more, or use a longer needle.")]
-        return estimates, cautions
+            return estimates, [Caution("low-ess", f"{facts} Throw more, or use a longer needle.")]
+        return estimates, missed_truth(estimates)
 
     def controls(self) -> list[Control]:
         return setting_controls(self.target, *KINDS["needles"], prefix="target.")

@@ -1,5 +1,7 @@
 """The plots that several processes have."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mctui.labs.history import turn_rules
@@ -11,15 +13,26 @@ from mctui.text import measured
 NO_STEPS = message("No steps yet.")
 
 
-def trace(watch: Watch, column: int, caption: str, size: Size, whole: bool = False) -> Panel:
+def trace(
+    watch: Watch,
+    column: int,
+    caption: str,
+    size: Size,
+    whole: bool = False,
+    others: Sequence[float] = (),
+) -> Panel:
+    """`others` are where the chains that have no colour of their own are now."""
     history = watch.history
     whole = whole or watch.spec.view.whole
     steps, values = history.whole(column) if whole else history.recent(column, 2 * size.width + 20)
     if not steps.size:
         return NO_STEPS
+    series = [Series(steps, path, chain_role(chain)) for chain, path in enumerate(values)][::-1]
+    if others:
+        series.append(Series([steps[-1]] * len(others), others, "text", "dots", "others", "●"))
     return Plot(
         caption=caption,
-        series=[Series(steps, path, chain_role(chain)) for chain, path in enumerate(values)][::-1],
+        series=series,
         rules=turn_rules(history, steps),
         x_range=(steps[0] - 1, max(steps[-1], steps[0] + 19)),
     )

@@ -54,15 +54,16 @@ class Primes(Process):
         draws, primes = self._tally.T
         middles = 2 + 2 * self._odds * (np.arange(len(draws)) + 0.5) / len(draws)
         x = np.linspace(max(limit / 100, 3), limit, 100)
-        seen = primes / np.maximum(draws, 1)
+        seen, theory = primes / draws, 2 / np.log(x)
+        heights = np.minimum([*seen[draws > 0], *theory], 1)
         return Plot(
             caption="odd numbers that are prime",
             series=[
-                Series(middles, seen, "band", "bars", "seen"),
-                Series(x, 2 / np.log(x), "truth", label="2/ln n"),
+                Series(x, theory, "truth", label="2/ln n"),
+                Series(middles, seen, "estimate", "dots", "seen", "●"),
             ],
             x_range=(0, limit),
-            y_range=(0, min(1.1 * max(seen.max(), 2 / np.log(x[0])), 1.05)),
+            y_range=(0.95 * heights.min(), 1.05 * heights.max()),
         )
 
     def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:

@@ -116,6 +116,9 @@ class Queue(Process):
             text = "The gaps have no mean, so the longest few decide every average over time."
         elif math.isinf(self._service.square):
             text = "The service time has no variance, so `length` and `wait` have no finite mean."
+        elif sample.count > 1 and estimates["empty"].value is None:
+            text = "The times drawn are too large or too small to add up. Use other units."
+            return estimates, [Caution("undefined-estimate", text)]
         else:
             return estimates, cautions
         return estimates, [Caution("no-mean", f"{text} Try a lighter tail.")]
@@ -169,6 +172,6 @@ class Queue(Process):
         arrived = bool(values[_ARRIVALS])
         before = length + (-1 if arrived else 1)
         server = f"service ends in {to_departure}" if before else "the server is idle"
-        event = ("a customer arrives", "warning") if arrived else ("a customer leaves", "good")
+        event = ("a customer arrives. ", "warning") if arrived else ("a customer leaves. ", "good")
         timers = f"The next arrival is due in {to_arrival} and {server}: "
-        return [[(timers, "text"), event, (f". Length {before:,} → {length:,}.", "text")]]
+        return [[(timers, "text"), event, (f"Length {before:,} → {length:,}.", "text")]]

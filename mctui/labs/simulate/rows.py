@@ -55,7 +55,7 @@ def _probability(entry: str, scope: Scope, place: str) -> float:
         shown = number(chance, 6).replace("–", "undefined")
         is_what = "is" if shown == entry else f"is {shown}, which is"
         raise InputError(f"{place}, `{shorten(entry, 30)}` {is_what} not a probability.")
-    return 0.0 if chance < 1e-15 and not _is_literal(entry) else max(chance, 0.0)
+    return chance if chance > (1e-290 if _is_literal(entry) else 1e-15) else 0.0
 
 
 def _is_literal(entry: str) -> bool:

@@ -71,8 +71,13 @@ def stationary_law(
             first, second = _moments(node, coarse), _moments(node, fine)
             size = np.sqrt(second[1]) if node.op in TRUTH_VALUED else second[1]
             if np.abs(first - second).max() <= _AGREEMENT * size < np.inf:
-                means[name] = float(second[0]) if abs(second[0]) > 1e-10 * second[1] else 0.0
+                means[name] = _rounded(*second)
         return Stationary(drawn[0], means, fine.points, np.cumsum(fine.weights), *_memory(fine))
+
+
+def _rounded(value: float, scale: float) -> float:
+    """Without the last figures, which are the solver's rounding."""
+    return round(float(value), 8 - int(np.log10(scale))) + 0.0 if 0 < scale < np.inf else 0.0
 
 
 def _at(node: graph.Node, old: np.ndarray, new: np.ndarray) -> np.ndarray:
@@ -142,4 +147,4 @@ def _memory(solution: _Solution) -> tuple[np.ndarray, float]:
         correlations.append(weighted @ expected)
         expected = matrix @ expected
     summed = np.linalg.solve(np.eye(len(law)) - matrix + law, centred)
-    return np.array(correlations), float(2 * weighted @ summed - 1)
+    return np.array(correlations), round(float(2 * weighted @ summed - 1), 8)

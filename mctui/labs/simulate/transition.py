@@ -160,7 +160,8 @@ class TypedChain(Process):
         column = self._names.index(watch.shown)
         exact = self._exact if self._exact and self._exact.name == watch.shown else None
         if name == "scene":
-            return trace(watch, column, watch.shown, size)
+            others = [state[column] for state in watch.states[watch.history.chains :]]
+            return trace(watch, column, watch.shown, size, others=others)
         if not watch.ledger.count:
             return NO_STEPS
         if name == "histogram":
@@ -181,7 +182,7 @@ class TypedChain(Process):
         pieces: list[tuple[str, str]] = []
         for line, update in enumerate(self._updates):
             old = f"{number(details[DETAILS_PER_LINE * line])} → " * (update.name in self._carried)
-            origin = f", drawn from {self._call(line, details)}" if update.drawn else ""
+            origin = f" drawn from {self._call(line, details)}" if update.drawn else ""
             pieces += [(" | " * bool(line), "muted"), (f"{update.name} = {old}", "text")]
             pieces += [(number(values[line]), "good"), (origin, "text")]
         return [pieces]
