@@ -3,6 +3,7 @@
 from mctui.labs.compare.spec import CompareSpec, SweepSpec
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.sample.spec import SampleSpec
+from mctui.labs.simulate.spec import SimulateSpec
 from mctui.labs.spec import Spec
 
 LABS: dict[str, type[Spec]] = {
@@ -10,4 +11,5 @@ LABS: dict[str, type[Spec]] = {
     "compare": CompareSpec,
     "sweep": SweepSpec,
     "optimise": OptimiseSpec,
+    "simulate": SimulateSpec,
 }
