@@ -4,6 +4,7 @@ from mctui.labs.compare.spec import CompareSpec, SweepSpec
 from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.sample.spec import SampleSpec
+from mctui.labs.simulate.spec import SimulateSpec
 from mctui.labs.spec import Spec
 from mctui.labs.study.spec import StudySpec
 
@@ -13,5 +14,6 @@ LABS: dict[str, type[Spec]] = {
     "sweep": SweepSpec,
     "optimise": OptimiseSpec,
     "generate": GenerateSpec,
+    "simulate": SimulateSpec,
     "study": StudySpec,
 }
