@@ -29,7 +29,7 @@ IMPROPER = ["x in real", "exp(x)", "x in (0, inf)", "x ~ normal(0, 1)\ny in real
         (text, name)
         for text in IMPROPER
         for name, sampler in SAMPLERS.items()
-        if not sampler.refusal(build_model(text))
+        if name != "rejection" and not sampler.refusal(build_model(text))
     ],
 )
 def test_an_improper_density_ends_with_a_warning(text, method):
@@ -37,6 +37,11 @@ def test_an_improper_density_ends_with_a_warning(text, method):
     assert "improper" in codes(result)
     assert result.estimates["x"].truth is None
     json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_no_envelope_covers_an_improper_density():
+    with pytest.raises(mctui.InputError, match="never end"):
+        run_model("exp(x)", {"name": "rejection"})
 
 
 def test_a_chain_that_never_moves_is_stuck_and_has_no_ess():

@@ -10,16 +10,18 @@ from tests.helpers import assert_same_numbers
 from tests.methods.laws import TARGETS, finds_the_moments, keeps_the_law, served
 
 each_sampler = pytest.mark.parametrize("name", SAMPLERS)
+# Weighted draws do not follow the target: test_independent.py has their checks.
+each_unweighted = pytest.mark.parametrize("name", [n for n in SAMPLERS if n != "importance"])
 each_target = pytest.mark.parametrize("target", TARGETS)
 
 
-@each_sampler
+@each_unweighted
 @each_target
 def test_exact_starts_stay_exact(name, target):
     assert keeps_the_law(SAMPLERS[name](), served(SAMPLERS[name], target))
 
 
-@each_sampler
+@each_unweighted
 @each_target
 def test_moments_are_within_monte_carlo_error(name, target):
     assert finds_the_moments(SAMPLERS[name](), served(SAMPLERS[name], target))

@@ -6,6 +6,7 @@ from mctui.jit import kernel
 from mctui.model.build import build_model
 from mctui.model.distributions import DISTRIBUTIONS
 from mctui.model.draws import FAMILIES, draw
+from mctui.model.inversion import quantile
 
 CASES = [
     ("normal", (1, 2), stats.norm(1, 2)),
@@ -51,6 +52,22 @@ def test_the_log_density_is_scipys(name, arguments, reference):
     for text in (f"x ~ {name}({listed})", f"x in real\nlogp += {name}_lpdf(x, {listed})"):
         found, _ = build_model(text).log_density(points[:, None])
         np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-10)
+
+
+@each_case
+def test_the_quantiles_are_scipys(name, arguments, reference):
+    u = np.array([1e-6, 0.11, 0.49, 0.93, 0.9999])
+    padded = np.array([*arguments, 0, 0][:3], float)
+    np.testing.assert_allclose(quantile(name, u, *padded), reference.ppf(u), rtol=1e-7)
+
+
+def test_a_shifted_law_and_the_multivariate_t_are_scipys():
+    points = np.array([[5.0, 1.0], [4.0, -2.0], [9.0, 0.5]])
+    found, _ = build_model("x ~ 4.5 + exponential(2)").log_density(points[:, :1])
+    np.testing.assert_allclose(found, stats.expon(4.5, 0.5).logpdf(points[:, 0]))
+    model = build_model("[x, y] ~ multi_student_t(4, [1, 2], [[2, 1], [1, 3]])")
+    reference = stats.multivariate_t([1, 2], [[2, 1], [1, 3]], df=4)
+    np.testing.assert_allclose(model.log_density(points)[0], reference.logpdf(points))
 
 
 @kernel
