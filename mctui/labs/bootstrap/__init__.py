@@ -1,0 +1,1 @@
+"""Bootstrapping a typed statistic of a table."""

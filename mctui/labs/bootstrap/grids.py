@@ -1,0 +1,92 @@
+"""The tables of the bootstrap lab."""
+
+from collections.abc import Mapping, Sequence
+
+from mctui.errors import InputError
+from mctui.labs.bootstrap.problem import Problem
+from mctui.labs.bootstrap.replicates import Replicates
+from mctui.labs.bootstrap.summary import intervals
+from mctui.methods.bootstrap.registry import SCHEMES
+from mctui.methods.bootstrap.scheme import Scheme
+from mctui.panels import Grid, Line, Panel, Size, message
+from mctui.results import Estimate, Summary
+from mctui.text import count, measured, number
+
+Interval = Sequence[float | None]
+_COMPARED_NUMBERS = 2**21
+
+
+def _span(ends: Interval, se: float | None) -> str:
+    return "–" if None in ends else " to ".join(measured(end, se) for end in ends)
+
+
+def interval_bars(
+    name: str, every: Mapping[str, Interval], e: Estimate, chosen: str, size: Size
+) -> Grid:
+    """Each kind of interval as a bar, with the value as ● and the truth as ◆."""
+    marks = [each for ends in (*every.values(), (e.value, e.truth)) for each in ends]
+    known = [mark for mark in marks if mark is not None]
+    low, high = min(known), max(known)
+    spans = {kind: _span(ends, e.se) for kind, ends in every.items()}
+    width = max(min(size.width, 120) - max(map(len, every)) - max(map(len, spans.values())) - 8, 8)
+
+    def cell(value: float) -> int:
+        return round((width - 1) * ((value - low) / (high - low or 1.0)))
+
+    rows: list[Line] = []
+    for kind, (left, right) in every.items():
+        bar, role = ["·"] * width, "estimate" if kind == chosen else "text"
+        if left is not None and right is not None:
+            bar[cell(left) : cell(right) + 1] = "─" * (cell(right) + 1 - cell(left))
+        for mark, glyph in ((e.truth, "◆"), (e.value, "●")):
+            if mark is not None:
+                bar[cell(mark)] = glyph
+        label = f"{'▸' if kind == chosen else ' '} {kind}"
+        rows.append([(label, role), (spans[kind], role), ("".join(bar), role)])
+    key = "● value" + " ◆ truth" * (e.truth is not None)
+    return Grid(caption=f"of {name}", columns=("", "95 %", key), rows=rows, expendable=(key,))
+
+
+def every_interval(summary: Summary) -> Grid:
+    """With the bias and the jackknife's se, a column for each statistic."""
+    stats, estimates = summary.stats, summary.estimates
+    rows: list[Line] = [
+        [
+            (kind, "text"),
+            *((_span(stats["intervals"][n][kind], e.se), "text") for n, e in estimates.items()),
+        ]
+        for kind in next(iter(stats["intervals"].values()))
+    ]
+    for key in ("bias", "jackknife_se"):
+        cells = [(number(value, 2), "text") for value in stats[key].values()]
+        rows.append([(key.replace("_", " "), "text"), *cells])
+    return Grid(columns=("", *estimates), rows=rows)
+
+
+def scheme_comparison(problem: Problem, current: Scheme, name: str) -> Panel:
+    """A short run of every scheme that can serve and is quick enough."""
+    rows: list[Line] = []
+    place, resamples = problem.names.index(name), 2000
+    resamples = min(_COMPARED_NUMBERS // Scheme.cost(current, problem.sample), resamples)
+    if resamples < 100:
+        return message("The table is too large to try every scheme at once. Press m for another.")
+    for scheme in (current if current.name == n else each() for n, each in SCHEMES.items()):
+        if scheme.cost(problem.sample) * resamples > _COMPARED_NUMBERS:
+            continue
+        try:
+            replicates = Replicates(problem, scheme)
+        except InputError:
+            continue
+        replicates.advance(resamples)
+        se = replicates.moments()["se"][place]
+        ends = intervals(scheme, replicates.evidence(place, se))[scheme.interval]
+        label = " ".join(filter(None, (scheme.name, getattr(scheme, "family", ""))))
+        role = "estimate" if scheme is current else "text"
+        cells = (label, number(se), _span(ends, se), scheme.interval)
+        rows.append([(cell, role) for cell in cells])
+    return Grid(
+        caption=f"{name}, from {count(resamples)} each",
+        columns=("", "se", "95 %", "kind"),
+        rows=rows,
+        expendable=("kind", "95 %"),
+    )

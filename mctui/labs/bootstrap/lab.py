@@ -1,0 +1,185 @@
+"""The bootstrap lab. A step is one resample."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping, Sequence
+
+from mctui.errors import InputError
+from mctui.labs.bootstrap.grids import every_interval, interval_bars, scheme_comparison
+from mctui.labs.bootstrap.plots import PLOTS, Sight
+from mctui.labs.bootstrap.problem import Problem
+from mctui.labs.bootstrap.replicates import Replicates
+from mctui.labs.bootstrap.spec import BootstrapSpec
+from mctui.labs.bootstrap.summary import summarise
+from mctui.labs.controls import method_controls, setting_controls
+from mctui.labs.lab import Action, Lab, Layout, Look
+from mctui.labs.tables import estimates_grid, notes
+from mctui.methods.bootstrap.jackknife import jackknife
+from mctui.methods.bootstrap.registry import SCHEMES
+from mctui.methods.explain import BAR
+from mctui.panels import Control, Grid, Line, Option, Panel, Prose, Size
+from mctui.results import Summary
+from mctui.settings import AUTO, Choice, FileName, Knob
+from mctui.text import count, measured, suggestion
+
+_USUAL_STEPS, _FEWEST_STEPS = 10_000, 1000
+_USUAL_NUMBERS = 10**8
+
+
+class BootstrapLab(Lab):
+    def __init__(self, spec: BootstrapSpec) -> None:
+        self._problem = Problem(spec)
+        self._replicates = Replicates(self._problem, spec.method)
+        self._comparisons: dict[tuple[str, str], Panel] = {}
+        self.change(spec, "")
+
+    @property
+    def spec(self) -> BootstrapSpec:
+        return self._spec
+
+    @property
+    def step(self) -> int:
+        return self._replicates.count
+
+    @property
+    def last_step(self) -> int:
+        return self._planned_steps if self._spec.stop_at is None else self._spec.stop_at
+
+    @property
+    def _planned_steps(self) -> int:
+        if self._spec.steps != AUTO:
+            return self._spec.steps
+        affordable = _USUAL_NUMBERS // self._spec.method.cost(self._problem.sample)
+        return min(max(affordable // _FEWEST_STEPS, 1) * _FEWEST_STEPS, _USUAL_STEPS)
+
+    @property
+    def layout(self) -> Layout:
+        lower, tables = ("intervals", "schemes"), ("estimates", "notes")
+        return ("replicates",), ("resample",), ("se", "q-q"), lower, tables
+
+    def advance(self, steps: int) -> None:
+        self._replicates.advance(steps)
+
+    def change(self, spec: BootstrapSpec, label: str) -> None:
+        names = self._problem.names
+        if spec.view.x and spec.view.x not in names:
+            hint = suggestion(spec.view.x, names)
+            raise InputError(f"There is no such statistic.{hint}", "view.x")
+        self._spec = spec
+
+    def estimate_names(self) -> Sequence[str]:
+        return self._problem.names
+
+    def summary(self) -> Summary:
+        return summarise(self._spec, self._problem, self._replicates)
+
+    def tables(self, summary: Summary) -> list[Grid | Prose]:
+        note = f"The interval in the first table is the {self._spec.method.interval} one."
+        return [
+            every_interval(summary),
+            Prose(paragraphs=[[(f"{note} {self._note}".strip(), "muted")]]),
+        ]
+
+    @property
+    def _note(self) -> str:
+        kept = self._replicates.kept.shape[1]
+        return f"Intervals use the first {count(kept)} resamples." * (kept < self.step)
+
+    @functools.cached_property
+    def _limits(self) -> dict[str, float]:
+        """The delta method's se of each smooth statistic, under the law that is resampled."""
+        sample = self._problem.sample
+        population = self._spec.method.population(sample)
+        if population is None:
+            return {}
+        errors = self._problem.jackknife.se
+        if population is not sample.columns:
+            size = len(next(iter(population.values())))
+            errors = jackknife(sample.statistics, population).se * math.sqrt(size / sample.rows)
+        return {
+            name: float(se)
+            for name, se in zip(self._problem.names, errors, strict=True)
+            if name not in sample.statistics.rough and 0 < se < math.inf
+        }
+
+    @functools.cached_property
+    def _scheme_options(self) -> list[Option]:
+        def refusal(name: str) -> str:
+            try:
+                SCHEMES[name]().bind(self._problem.sample)
+            except InputError as error:
+                return error.cause
+            return ""
+
+        return [Option(name, each.help, refusal(name)) for name, each in SCHEMES.items()]
+
+    def _controls(self, shown: str) -> dict[str, list[Control]]:
+        spec, target = self._spec, self._spec.target
+        file = FileName("A CSV file, whose columns become names in the statistics")
+        law = Knob("Or a distribution to draw the data from, such as exponential(2)")
+        data = [
+            Control("target.data", "data", target.data or "", file),
+            Control("target.law", "law", target.law or "", law),
+            *(setting_controls(target, "size", prefix="target.") if target.law else []),
+        ]
+        options = [Option(name, text) for name, text in self._problem.formulas.items()]
+        data.append(
+            Control("view.x", "show", shown, Knob("The statistic in the plots"), options=options)
+        )
+        tuned = spec.method.tuned(self._problem.sample)
+        seed, steps = setting_controls(spec, "seed", "steps")
+        return {
+            "Data": data,
+            "Method": method_controls("method", spec.method, self._scheme_options, tuned, ()),
+            "Run": [seed, dataclasses.replace(steps, tuned=self._planned_steps)],
+        }
+
+    def _story(self, sight: Sight) -> list[Line]:
+        if not self.step:
+            return []
+        block, last, e = self._replicates.block, self._replicates.used - 1, sight.estimate
+        replicate = measured(float(block.replicates[sight.place, last]), e.se)
+        return [
+            [
+                (self._spec.method.explain(self._problem.sample, block, last), "text"),
+                BAR,
+                (f"▲\u00a0{sight.name}\u00a0=\u00a0{replicate}", "good"),
+                (f", against {measured(e.value, e.se)} on the data", "text"),
+            ]
+        ]
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        spec, method, summary = self._spec, self._spec.method, self.summary()
+        name = spec.view.x or self._problem.names[0]
+        estimate = summary.estimates[name]
+        sight = Sight(self._problem, self._replicates, name, estimate, self._limits.get(name))
+        warnings = [w for w in summary.warnings if w.code != "few-resamples"]
+        panels = {key: PLOTS[key](sight, size) for key, size in wanted.items() if key in PLOTS}
+        if "intervals" in wanted:
+            every = summary.stats["intervals"][name]
+            size = wanted["intervals"]
+            panels["intervals"] = interval_bars(name, every, estimate, method.interval, size)
+        if "schemes" in wanted:
+            if (key := (name, method.interval)) not in self._comparisons:
+                self._comparisons[key] = scheme_comparison(self._problem, method, name)
+            panels["schemes"] = self._comparisons[key]
+        credit = f"{method.name}: {method.help}. {method.citation}."
+        panels["estimates"] = estimates_grid(summary.estimates, self._note)
+        panels["notes"] = notes(spec.title, spec.about, credit, warnings)
+        kinds = method.knobs()["interval"]
+        assert isinstance(kinds, Choice)
+        following = kinds.options[(kinds.options.index(method.interval) + 1) % len(kinds.options)]
+        actions = [Action("i", "interval", {"method.interval": following})]
+        if spec.target.law:
+            actions.append(Action("n", "new data", {"seed": (spec.seed + 1) % 2**63}))
+        return Look(
+            layout=self.layout,
+            progress=f"resample {self.step:,}",
+            panels={key: panel for key, panel in panels.items() if key in wanted},
+            controls=self._controls(name),
+            story=self._story(sight),
+            warnings=warnings,
+            source=self._problem.source,
+            actions=actions,
+        )

@@ -1,0 +1,148 @@
+"""The panels of the bootstrap lab. Each shows one statistic."""
+
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from mctui.labs.bootstrap.problem import Problem
+from mctui.labs.bootstrap.replicates import Replicates
+from mctui.methods.bootstrap.intervals import quantiles
+from mctui.panels import Panel, Plot, Range, Rule, Series, Size, message
+from mctui.results import Estimate
+from mctui.text import count, measured, number
+
+_MOST_POINTS = 1500
+_NOT_YET = message("Too few resamples so far.")
+
+
+class Sight(NamedTuple):
+    problem: Problem
+    replicates: Replicates
+    name: str
+    estimate: Estimate
+    limit_se: float | None  # by the delta method, where that applies
+
+    @property
+    def place(self) -> int:
+        return self.problem.names.index(self.name)
+
+    def draws(self) -> np.ndarray:
+        kept = self.replicates.kept[self.place]
+        return kept[np.abs(kept) < 1e150]
+
+
+def _widened(low: float, high: float) -> Range:
+    margin = max((high - low) / 12 or abs(high) / 10 or 1.0, 1e-9 * abs(high))
+    return low - margin, high + margin
+
+
+def _density(values: np.ndarray, ends: Range, bins: int) -> tuple[np.ndarray, np.ndarray]:
+    counts, edges = np.histogram(values[np.isfinite(values)], bins, ends)
+    return (edges[1:] + edges[:-1]) / 2, counts / (len(values) * (edges[1] - edges[0]))
+
+
+def histogram(sight: Sight, size: Size) -> Panel:
+    draws, e, problem = sight.draws(), sight.estimate, sight.problem
+    if not draws.size or e.value is None:
+        return _NOT_YET
+    se = sight.limit_se or e.se
+    marks = [e.value, *np.quantile(draws[:20_000], [0.001, 0.999])]
+    marks += [mark for mark in (e.low, e.high, e.truth) if mark is not None]
+    marks += [e.value - 3 * sight.limit_se, e.value + 3 * sight.limit_se] if sight.limit_se else []
+    ends = _widened(min(marks), max(marks))
+    finest = max(size.width - 6, 4)
+    x, y = _density(draws, ends, finest // (1 if draws.size > 3000 else 2))
+    series, top = [Series(x, y, "band", "bars")], y.max()
+    if se:
+        x = np.linspace(*ends, 2 * finest)
+        bell = np.exp(-(((x - e.value) / se) ** 2) / 2) / (se * math.sqrt(2 * math.pi))
+        series.append(Series(x, bell, "text", label="normal limit" if sight.limit_se else "normal"))
+        top = max(top, bell.max())
+    if sight.name in problem.truths:
+        errors = problem.sampling_distribution[sight.place] - problem.truths[sight.name]
+        x, y = _density(e.value + errors, ends, finest // 2)
+        series.append(Series(x, y, "truth", label="true error"))
+        top = max(top, y.max())
+    last = sight.replicates.block.replicates[sight.place, sight.replicates.used - 1]
+    series.append(Series([last], [0.0], "good", "dots", glyph="▲"))
+    rules = [Rule(end, "estimate", True) for end in (e.low, e.high) if end is not None]
+    return Plot(
+        caption=f"{sight.name} = {measured(e.value, e.se)} ± {number(e.se, 2)}",
+        series=series,
+        rules=[*rules, Rule(e.value, "strong", True)],
+        x_range=ends,
+        y_range=(0.0, 1.05 * top),
+    )
+
+
+def resample(sight: Sight, size: Size) -> Panel:
+    """The data, and the last resample over them."""
+    sample, replicates = sight.problem.sample, sight.replicates
+    names = list(dict.fromkeys(sample.statistics.uses[sight.name]))[:2]
+    data = [sample.columns[name] for name in names]
+    drawn = [replicates.block.resamples[name][replicates.used - 1] for name in names]
+    ends = [_widened(column.min(), column.max()) for column in data]
+    if len(names) == 2:
+        skip = sample.rows // _MOST_POINTS + 1
+        series = [Series(data[1][::skip], data[0][::skip], "muted", "dots", "data", "·")]
+        if replicates.count:
+            y, x = (column[::skip] for column in drawn)
+            series.append(Series(x, y, "estimate", "dots", "drawn", "•"))
+        return Plot(
+            series=series, x_range=ends[1], y_range=ends[0], x_label=names[1], y_label=names[0]
+        )
+    bins = int(np.clip(2 * sample.rows**0.4, 4, max(size.width // 2, 4)))
+    series = [Series(*_density(data[0], ends[0], bins), "strong", label="data")]
+    top = 1.5 * series[0].y.max()
+    if replicates.count:
+        series.insert(0, Series(*_density(drawn[0], ends[0], bins), "band", "bars", "drawn"))
+    return Plot(series=series, x_range=ends[0], y_range=(0.0, top), x_label=names[0])
+
+
+def standard_error(sight: Sight, size: Size) -> Panel:
+    """How the se settles as resamples come in."""
+    errors = sight.draws() - (sight.estimate.value or 0.0)
+    if errors.size < 3:
+        return _NOT_YET
+    counts = np.unique(np.geomspace(2, errors.size, 2 * max(size.width, 2)).round().astype(int))
+    sums, squares = np.cumsum(errors)[counts - 1], np.cumsum(errors**2)[counts - 1]
+    running = np.sqrt(np.maximum(squares - sums * (sums / counts), 0) / (counts - 1))
+    rules = [Rule(sight.limit_se, "text", label="limit")] if sight.limit_se else []
+    if sight.name in sight.problem.truths:
+        true_sd = float(sight.problem.sampling_distribution[sight.place].std())
+        rules += [Rule(true_sd, "truth", label="true")] if math.isfinite(true_sd) else []
+    return Plot(
+        caption=number(sight.estimate.se),
+        series=[Series(counts, running, "estimate")],
+        rules=rules,
+        y_range=(0.0, 1.6 * max([running[-1], *(rule.at for rule in rules)]) or 1.0),
+        log_x=True,
+    )
+
+
+def normal_quantiles(sight: Sight, size: Size) -> Panel:
+    ordered, e = np.sort(sight.draws()), sight.estimate
+    if ordered.size < 3 or e.se is None or e.value is None:
+        return _NOT_YET
+    reach = min(-NormalDist().inv_cdf(0.5 / ordered.size), 3.3)
+    z = np.linspace(-reach, reach, min(ordered.size, 2 * max(size.width, 2)))
+    observed = quantiles(ordered, np.array([NormalDist().cdf(each) for each in z]))
+    return Plot(
+        caption=f"of {count(ordered.size)}",
+        series=[
+            Series(z, e.value + (sight.limit_se or e.se) * z, "text", label="normal"),
+            Series(z, observed, "estimate", "dots", sight.name),
+        ],
+        x_label="z",
+    )
+
+
+PLOTS: dict[str, Callable[[Sight, Size], Panel]] = {
+    "replicates": histogram,
+    "resample": resample,
+    "se": standard_error,
+    "q-q": normal_quantiles,
+}

@@ -1,0 +1,117 @@
+"""The data of a preset, its statistics, and what is known of their true values."""
+
+import functools
+import math
+
+import numpy as np
+
+from mctui.errors import InputError, about
+from mctui.files.tables import read_table
+from mctui.labs.bootstrap.columns import dropped_rows, finite_column, numeric_columns
+from mctui.labs.bootstrap.spec import BootstrapSpec
+from mctui.labs.lab import Source
+from mctui.methods.bootstrap.families import read_law
+from mctui.methods.bootstrap.jackknife import Jackknife, jackknife
+from mctui.methods.bootstrap.scheme import Sample
+from mctui.methods.bootstrap.statistics import Statistics
+from mctui.model.table import Table
+from mctui.model.tokens import quote
+from mctui.text import listing, shorten
+
+_POPULATION = 2**17
+_SIMULATED_NUMBERS = 2**21
+
+
+class Problem:
+    def __init__(self, spec: BootstrapSpec) -> None:
+        target = spec.target
+        self.resampling_seed, data_seed, self._simulation_seed = np.random.SeedSequence(
+            spec.seed
+        ).spawn(3)
+        with about("target.law"):
+            self.law = read_law(target.law) if target.law else None
+        if self.law:
+            drawn = self.law.draw(np.random.default_rng(data_seed), target.size)
+            table = Table({"x": drawn}, np.arange(target.size) + 1, "the draws")
+        else:
+            with about("target.data"):
+                table = read_table(target.data) if target.data else _inline(target.constants)
+        key = f"target.{'law' if self.law else 'data' if target.data else 'constants'}"
+        with about(key):
+            self.formulas = spec.estimate or _first_mean(table)
+        constants = {k: float(v) for k, v in target.constants.items() if not isinstance(v, list)}
+        statistics = Statistics(self.formulas, list(table.columns), constants)
+        with about(key):
+            self.table = table.complete(statistics.columns)
+            columns = {name: finite_column(self.table, name) for name in statistics.columns}
+            if len(self.table.lines) < 2:
+                raise InputError("There is only one complete row, so nothing to resample.")
+        statistics.rows = len(self.table.lines)
+        self.sample, self.names = Sample(columns, statistics), statistics.names
+        self.cautions = dropped_rows(self.table)
+        for name, value in zip(self.names, self.sample.values, strict=True):
+            if not math.isfinite(value):
+                raise InputError(
+                    "This is not a finite number on the data. Look for a division by zero, the "
+                    "log of a number that is not positive, or a condition that no row meets.",
+                    f"estimate.{shorten(name)}",
+                )
+
+    @functools.cached_property
+    def jackknife(self) -> Jackknife:
+        return jackknife(self.sample.statistics, self.sample.columns)
+
+    @functools.cached_property
+    def truths(self) -> dict[str, float]:
+        """Each statistic on a fine grid of the law's quantiles, to five figures, provided that a
+        coarser grid gives nearly the same. The maximum of a normal, for one, has no true value."""
+        if not self.law:
+            return {}
+        fine, coarse = (
+            self.sample.statistics({"x": self.law.population(size)[None]})[:, 0]
+            for size in (_POPULATION, _POPULATION // 4)
+        )
+        truths = {}
+        with np.errstate(all="ignore"):
+            spreads = self._simulated(200).std(axis=1)
+            for name, value, other, spread in zip(self.names, fine, coarse, spreads, strict=True):
+                scale = max(abs(value), 100 * abs(value - other), spread)
+                if abs(value - other) <= 0.02 * spread and 0 < scale < math.inf:
+                    digits = max(
+                        4 - math.floor(math.log10(scale)),
+                        2 - math.floor(math.log10(spread or scale)),
+                    )
+                    truths[name] = round(float(value), digits) + 0.0
+        return truths
+
+    @functools.cached_property
+    def sampling_distribution(self) -> np.ndarray:
+        """The statistics of fresh data from the law: what the bootstrap tries to imitate."""
+        return self._simulated(20_000)
+
+    def _simulated(self, most: int) -> np.ndarray:
+        assert self.law is not None
+        rng, rows = np.random.default_rng(self._simulation_seed), self.sample.rows
+        count = min(max(_SIMULATED_NUMBERS // rows, 4), most)
+        return self.sample.statistics({"x": self.law.draw(rng, count, rows)})
+
+    @functools.cached_property
+    def source(self) -> Source:
+        columns = listing((quote(name) for name in self.table.columns), most=12)
+        lines = [
+            text if name == text.replace("`", "") else f"{quote(name)} = {text.strip()}"
+            for name, text in self.formulas.items()
+        ]
+        return Source("\n".join([f"# Columns: {columns}", *lines]), "estimate", title="Statistics")
+
+
+def _first_mean(table: Table) -> dict[str, str]:
+    return {"m": f"mean({quote(numeric_columns(table)[0])})"}
+
+
+def _inline(constants: dict[str, object]) -> Table:
+    columns = {k: np.array(v, float) for k, v in constants.items() if isinstance(v, list)}
+    shapes = {column.shape for column in columns.values()}
+    if len(shapes) > 1 or len(shape := shapes.pop()) > 1:
+        raise InputError("The lists are columns: flat, and equally long.", "target.constants")
+    return Table(columns, np.arange(shape[0]) + 1, "the lists")

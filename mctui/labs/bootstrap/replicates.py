@@ -1,0 +1,81 @@
+"""The replicates of one scheme, in bounded memory.
+
+Resamples are made in blocks whose size depends only on the data, and steps are counted off the
+current block. So no number depends on how the steps are grouped into calls.
+"""
+
+import numpy as np
+
+from mctui.errors import about
+from mctui.labs.bootstrap.problem import Problem
+from mctui.methods.bootstrap.intervals import Evidence
+from mctui.methods.bootstrap.scheme import Scheme
+
+_BLOCK_NUMBERS = 2**16
+_LARGEST_BLOCK = 4096
+_MOST_KEPT, _KEPT_NUMBERS = 2**18, 2**21
+
+
+class Replicates:
+    def __init__(self, problem: Problem, scheme: Scheme) -> None:
+        sample, statistics = problem.sample, len(problem.names)
+        with about("method", within=True):
+            self._resample = scheme.bind(sample)
+        self._problem, self._values = problem, sample.values[:, None]
+        self._rng = np.random.default_rng(problem.resampling_seed)
+        self._size = int(np.clip(_BLOCK_NUMBERS // scheme.cost(sample), 1, _LARGEST_BLOCK))
+        self._sums = np.zeros((4, statistics))  # of the blocks that are finished
+        self.count = self.used = 0  # resamples in all, and from the current block
+        self._next_block()
+        layers = 1 if self.block.inner is None else 3
+        room = min(_MOST_KEPT, _KEPT_NUMBERS // statistics)
+        self._kept = np.empty((layers, statistics, room))
+
+    def _next_block(self) -> None:
+        with np.errstate(all="ignore"):
+            self.block, self.used = self._resample(self._rng, self._size), 0
+
+    def advance(self, steps: int) -> None:
+        while steps:
+            if self.used == self.block.replicates.shape[1]:
+                self._sums += self._sums_of_block()
+                self._next_block()
+            taken = min(steps, self.block.replicates.shape[1] - self.used)
+            if (stored := min(taken, self._kept.shape[2] - self.count)) > 0:
+                source = slice(self.used, self.used + stored)
+                kept = self._kept[..., self.count : self.count + stored]
+                kept[0] = self.block.replicates[:, source]
+                if self.block.inner is not None:
+                    kept[1:] = self.block.inner[..., source]
+            self.used, self.count, steps = self.used + taken, self.count + taken, steps - taken
+
+    def _sums_of_block(self) -> np.ndarray:
+        """Counts of finite replicates and of ties with the value, and sums of errors and their
+        squares. Errors are measured from the value on the data, so the sums do not cancel."""
+        with np.errstate(all="ignore"):
+            errors = self.block.replicates[:, : self.used] - self._values
+            finite, tied = np.isfinite(errors), errors == 0
+            errors[~finite] = 0.0
+            return np.array([finite, tied, errors, errors * errors]).sum(axis=2)
+
+    @property
+    def kept(self) -> np.ndarray:
+        """The first replicates, as (statistics, resamples). Being independent, they are as good
+        as any others."""
+        return self._kept[0, :, : self.count]
+
+    def moments(self) -> dict[str, np.ndarray]:
+        """For each statistic, over every resample so far."""
+        finite, tied, errors, squares = self._sums + self._sums_of_block()
+        with np.errstate(all="ignore"):
+            bias = errors / finite
+            se = np.sqrt(np.maximum(squares - errors * bias, 0) / (finite - 1))
+            return {"undefined": self.count - finite, "tied": tied / finite, "bias": bias, "se": se}
+
+    def evidence(self, statistic: int, se: float) -> Evidence:
+        replicates, *inner = self._kept[:, statistic, : self.count]
+        value = float(self._values[statistic, 0])
+        with np.errstate(all="ignore"):
+            layers = np.array([inner[0], (replicates - value) / inner[1]]) if inner else None
+        ordered = np.sort(replicates[np.isfinite(replicates)])
+        return Evidence(value, se, ordered, self._problem.jackknife.acceleration[statistic], layers)

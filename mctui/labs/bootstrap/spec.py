@@ -1,0 +1,136 @@
+"""The preset of the bootstrap lab."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import field_serializer, field_validator, model_validator
+
+from mctui.errors import InputError, ModelError, about
+from mctui.labs.lab import Lab
+from mctui.labs.spec import MOST_STEPS, Spec
+from mctui.labs.target import check_numbers
+from mctui.methods.bootstrap.registry import SCHEMES
+from mctui.methods.bootstrap.scheme import Scheme
+from mctui.methods.method import read_method
+from mctui.model.parser import parse_model
+from mctui.model.syntax import Name
+from mctui.model.targets import data_sets
+from mctui.settings import AUTO, Settings, Slider
+
+MOST_STATISTICS = 100
+
+
+class Data(Settings):
+    """The `[target]` table. Keys that are not given stay out of a saved preset."""
+
+    data: str | None = None
+    law: str | None = None
+    size: Annotated[
+        int, Slider("Rows drawn from the law", (5, 2000), (2, 10**6), log=True, whole=True)
+    ] = 50
+    constants: dict[str, Any] = {}
+
+    _check_constants = field_validator("constants")(check_numbers)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        inline = any(isinstance(value, list) for value in self.constants.values())
+        if bool(self.data) + bool(self.law) + inline != 1:
+            raise InputError(
+                "Give one of `data` (a table), `law` (a distribution to draw from) and "
+                "`constants` with lists of numbers."
+            )
+        return self
+
+
+class BootstrapSpec(Spec):
+    """The choice of interval acts in place. Any other change starts the resampling again."""
+
+    live: ClassVar[tuple[str, ...]] = ("method.interval",)
+    scheduled: ClassVar[tuple[str, ...]] = live
+    target_sources = ("data", "law")
+    methods = SCHEMES
+    own_warnings = ("on-the-edge", "no-variation", "few-rows", "few-resamples", "no-interval")
+    opening = "bootstrap-mean"
+
+    lab: str = "bootstrap"
+    steps: Annotated[
+        Any, Slider("Resamples", (100, 10**6), (1, MOST_STEPS), log=True, whole=True, auto=True)
+    ] = AUTO
+    target: Data
+    method: Scheme = SCHEMES["nonparametric"].model_construct()
+    estimate: dict[str, str] = {}
+
+    @field_validator("estimate")
+    @classmethod
+    def _check_estimate(cls, estimate: dict[str, str]) -> dict[str, str]:
+        if len(estimate) > MOST_STATISTICS:
+            raise InputError(f"There can be at most {MOST_STATISTICS} statistics.")
+        return estimate
+
+    @field_validator("method", mode="plain")
+    @classmethod
+    def _read_method(cls, table: Any) -> Scheme:
+        return read_method(table, SCHEMES)
+
+    @field_serializer("method")
+    def _write_method(self, method: Scheme) -> dict[str, Any]:
+        return method.table()
+
+    @field_serializer("target")
+    def _write_target(self, target: Data) -> dict[str, Any]:
+        return target.model_dump(exclude_unset=True, exclude_none=True)
+
+    @property
+    def compiling(self) -> str:
+        return "reading the data"
+
+    def open(self, watched: bool) -> Lab:
+        from mctui.labs.bootstrap.lab import BootstrapLab
+
+        return BootstrapLab(self)
+
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
+        if not self.target.data or self.target.data in data_sets():
+            return self
+        target = self.target.model_copy(update={"data": rename("target.data", self.target.data)})
+        return self.model_copy(update={"target": target})
+
+    def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The editor's text becomes `[estimate]`, and other data start with their own columns."""
+        if isinstance(text := changes.get("estimate"), str):
+            with about("estimate"):
+                formulas = {f"estimate.{name}": each for name, each in _formulas(text).items()}
+            return {"estimate": {}, **formulas, "view.x": ""}
+        if "method.name" in changes:
+            return {**changes, "steps": AUTO}
+        fresh: dict[str, Any] = {"target": {}, "estimate": {}, "view.x": "", "steps": AUTO}
+        if name := changes.get("target.data"):
+            path = name if name in data_sets() else os.path.abspath(os.path.expanduser(name))
+            return {**fresh, "target.data": path}
+        return (
+            {**fresh, **changes} if "target.law" in changes and not self.target.law else {**changes}
+        )
+
+    def repairs(self, key: str) -> list[dict[str, Any]]:
+        return [{"method": {}}] if key.startswith("method") else []
+
+
+def _formulas(text: str) -> dict[str, str]:
+    """From lines of `name = formula`. A formula alone is its own name."""
+    formulas = {}
+    for statement in parse_model(text):
+        left, formula = statement.left, statement.right.span.text
+        if statement.kind == "formula":
+            name = formula.replace("`", "")
+        elif statement.kind == "=" and isinstance(left, Name):
+            name = left.name
+        else:
+            raise ModelError("Each line is a statistic, such as `m = mean(x)`.", statement.span)
+        if name in formulas:
+            raise ModelError(f"There is already a statistic called `{name}`.", left.span)
+        formulas[name] = formula
+    if not formulas:
+        raise InputError("Type a statistic, such as `m = mean(x)`.")
+    return formulas

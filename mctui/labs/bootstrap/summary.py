@@ -1,0 +1,100 @@
+"""Estimates and warnings from the replicates."""
+
+from collections.abc import Iterator
+from typing import Any, cast
+
+import numpy as np
+
+from mctui.labs.bootstrap.problem import Problem
+from mctui.labs.bootstrap.replicates import Replicates
+from mctui.labs.bootstrap.spec import BootstrapSpec
+from mctui.methods.bootstrap.intervals import READINGS, UNDEFINED, Evidence, quantiles
+from mctui.methods.bootstrap.scheme import Scheme
+from mctui.results import QUANTILES, Caution, Estimate, Summary, defined
+from mctui.settings import Choice
+from mctui.text import count
+
+ENOUGH_RESAMPLES = 1000
+_ENOUGH_ROWS = 10
+_LEVELS = np.array(list(QUANTILES.values()))
+
+
+def intervals(scheme: Scheme, evidence: Evidence) -> dict[str, list[float | None]]:
+    """Every interval that the scheme offers."""
+    with np.errstate(all="ignore"):
+        return {
+            name: [
+                *map(defined, READINGS[name](evidence) if len(evidence.ordered) > 1 else UNDEFINED)
+            ]
+            for name in cast(Choice, scheme.knobs()["interval"]).options
+        }
+
+
+def summarise(spec: BootstrapSpec, problem: Problem, replicates: Replicates) -> Summary:
+    stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
+    truths, moments = {**stated, **problem.truths}, replicates.moments()
+    estimates, every, warnings = {}, {}, list(problem.cautions)
+    for place, name in enumerate(problem.names):
+        evidence = replicates.evidence(place, moments["se"][place])
+        every[name] = intervals(spec.method, evidence)
+        low, high = every[name][spec.method.interval]
+        marks = quantiles(evidence.ordered, _LEVELS) if len(evidence.ordered) else ()
+        estimates[name] = Estimate(
+            value=evidence.value,
+            se=defined(evidence.se),
+            low=low,
+            high=high,
+            truth=truths.get(name),
+            **{key: defined(mark) for key, mark in zip(QUANTILES, marks, strict=False)},
+        )
+        own = {key: float(values[place]) for key, values in moments.items()}
+        warnings += _cautions(name, evidence, own, replicates.count, low is None or high is None)
+    if problem.sample.rows < _ENOUGH_ROWS:
+        cause = f"With {problem.sample.rows} rows, bootstrap intervals are too short."
+        warnings.append(Caution("few-rows", f"{cause} Get more data, or fit a model to them."))
+    if replicates.count < ENOUGH_RESAMPLES:
+        cause = f"The ends of an interval are noisy after {count(replicates.count)} resamples."
+        warnings.append(Caution("few-resamples", f"{cause} Take {ENOUGH_RESAMPLES:,} or more."))
+
+    def by_name(values: np.ndarray) -> dict[str, float | None]:
+        return dict(zip(problem.names, map(defined, values), strict=True))
+
+    stats: dict[str, Any] = {
+        "rows": problem.sample.rows,
+        "draws": replicates.kept.shape[1],
+        "bias": by_name(moments["bias"]),
+        "jackknife_se": by_name(problem.jackknife.se),
+        "intervals": every,
+        "tuned": spec.method.tuned(problem.sample),
+    }
+    draws = dict(zip(problem.names, replicates.kept[:, None].copy(), strict=True))
+    return Summary(estimates=estimates, stats=stats, warnings=warnings, draws=draws)
+
+
+def _cautions(
+    name: str, evidence: Evidence, moments: dict[str, float], resamples: int, unbounded: bool
+) -> Iterator[Caution]:
+    if undefined := moments["undefined"]:
+        yield Caution(
+            "undefined-estimate",
+            f"{name} was undefined in {count(undefined)} of {count(resamples)} resamples, which "
+            "were left out. A small group or a column with few distinct values can do this.",
+        )
+    if len(evidence.ordered) < 50:
+        return
+    least, most = evidence.ordered[[0, -1]]
+    if most - least <= 1e-13 * abs(most):
+        yield Caution(
+            "no-variation",
+            f"{name} was the same in every resample, so its se says nothing. Look for ties in the "
+            "data, or try the `parametric` scheme.",
+        )
+    elif moments["tied"] > 0.4 and evidence.value in (least, most):
+        yield Caution(
+            "on-the-edge",
+            f"{moments['tied']:.0%} of resamples repeat {name} exactly and none goes beyond it, so "
+            "the bootstrap fails here. Try `subsampling` with rate 1, or `parametric`.",
+        )
+    elif unbounded:
+        cause = f"This kind of interval is undefined for {name}."
+        yield Caution("no-interval", f"{cause} Try `basic` or `percentile`.")

@@ -1,0 +1,1 @@
+"""Resampling schemes, the statistics that they resample, and the intervals that follow."""

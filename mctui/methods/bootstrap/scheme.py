@@ -1,0 +1,76 @@
+"""The contract between a resampling scheme and the bootstrap lab."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from mctui.methods.bootstrap.statistics import Columns, Statistics
+from mctui.methods.method import Method
+from mctui.settings import Choice
+
+INTERVALS = ("percentile", "basic", "normal", "bca")
+INTERVAL_HELP = "How the 95 % interval is read off the replicates"
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The data, and what is asked of them."""
+
+    columns: dict[str, np.ndarray]  # only those that the statistics use
+    statistics: Statistics
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @functools.cached_property
+    def values(self) -> np.ndarray:
+        return self.statistics({name: each[None] for name, each in self.columns.items()})[:, 0]
+
+    def take(self, picks: np.ndarray) -> Columns:
+        """Whole rows, so that the columns stay paired."""
+        return {name: column.take(picks) for name, column in self.columns.items()}
+
+
+class Block(NamedTuple):
+    """Some resamples, and what came of each."""
+
+    resamples: Columns
+    replicates: np.ndarray  # (statistics, resamples)
+    picks: np.ndarray | None = None  # the rows of the data, where it is rows that are drawn
+    inner: np.ndarray | None = None  # (2, statistics, resamples): see `Double`
+
+
+# Makes at least one resample, and at most so many.
+Resample = Callable[[np.random.Generator, int], Block]
+
+
+class Scheme(Method):
+    interval: Annotated[str, Choice(INTERVAL_HELP, INTERVALS)] = "percentile"
+
+    def bind(self, sample: Sample) -> Resample:
+        """Raises `InputError` if the scheme cannot serve these data."""
+        raise NotImplementedError
+
+    def cost(self, sample: Sample) -> int:
+        """The numbers that one resample takes."""
+        return sample.rows * len(sample.columns)
+
+    def population(self, sample: Sample) -> dict[str, np.ndarray] | None:
+        """Rows that stand for the law from which the resamples come, if any can."""
+        return sample.columns
+
+    def tuned(self, sample: Sample) -> dict[str, float]:
+        return {}
+
+    def explain(self, sample: Sample, block: Block, place: int) -> str:
+        """How one resample of a block came about."""
+        assert block.picks is not None
+        times = np.bincount(block.picks[place], minlength=sample.rows)
+        return (
+            f"Drew {times.sum():,} rows: {(times == 0).sum():,} were left out, "
+            f"{(times > 1).sum():,} came more than once, and one {times.max()}×."
+        )

@@ -1,0 +1,210 @@
+"""Typed statistics. A parsed formula becomes nested NumPy calls over a block of resamples."""
+
+import functools
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mctui.errors import InputError, ModelError, about
+from mctui.methods.bootstrap.summaries import SUMMARIES
+from mctui.model.operations import ELEMENTARY, OPERATIONS
+from mctui.model.parser import COMPARISONS, parse_expression
+from mctui.model.syntax import Call, Chain, Expr, Index, Name, Number, Unary, plain_number
+from mctui.model.tokens import quote
+from mctui.text import listing, shorten, suggestion
+
+Columns = Mapping[str, np.ndarray]  # each of (resamples, rows)
+Reader = Callable[[Columns], Any]
+
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    **{symbol: OPERATIONS[symbol].evaluate for symbol in (*"+-*/%^<", "<=", "==", "!=")},
+    ">": lambda a, b: 1.0 * (a > b),
+    ">=": lambda a, b: 1.0 * (a >= b),
+    "and": lambda a, b: 1.0 * np.logical_and(a, b),
+    "or": lambda a, b: 1.0 * np.logical_or(a, b),
+}
+_OF_ONE = (*ELEMENTARY, "abs", "sign", "floor", "erf", "lgamma", "Phi", "inv_logit")
+_ELEMENTWISE: dict[str, tuple[int, Callable[..., Any]]] = {
+    **{name: (1, OPERATIONS[name].evaluate) for name in _OF_ONE},
+    **{name: (1, getattr(np, name)) for name in ("log2", "log10", "ceil")},
+    "ln": (1, np.log),
+    "round": (1, lambda a: np.floor(a + 0.5)),
+    "logit": (1, lambda p: np.log(p) - np.log1p(-p)),
+    "pow": (2, np.power),
+    "max": (2, np.maximum),
+    "min": (2, np.minimum),
+    "where": (3, OPERATIONS["where"].evaluate),
+}
+
+
+class Term(NamedTuple):
+    read: Reader
+    by_row: bool = False  # it has a value for each row, not one for the whole resample
+    conditions: tuple[Reader, ...] = ()  # from `x[condition]`: only rows that meet them count
+
+
+class Regression(NamedTuple):
+    response: Expr
+    predictors: Sequence[Reader]
+
+
+class Statistics:
+    """The formulas of `[estimate]`. Each may use the columns, the constants and those above it."""
+
+    def __init__(
+        self, formulas: Mapping[str, str], columns: Collection[str], constants: Mapping[str, float]
+    ) -> None:
+        self._columns, self._constants = columns, {"pi": math.pi, "inf": math.inf, **constants}
+        self._terms: dict[str, Term] = {}
+        self.uses: dict[str, list[str]] = {}  # the columns behind each statistic
+        self.rough: set[str] = set()  # those that depend on order statistics
+        self.regression: Regression | None = None  # the first that is fitted
+        self.rows = 1  # of the data, to which sums over other numbers of rows are scaled
+        for name, text in formulas.items():
+            self._name, self.uses[name] = name, []
+            with about(f"estimate.{shorten(name)}"):
+                self._terms[name] = self._whole(parse_expression(text))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._terms)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(column for used in self.uses.values() for column in used))
+
+    def __call__(self, resamples: Columns) -> np.ndarray:
+        """An array of (statistics, resamples)."""
+        known = dict(resamples)
+        values = np.empty((len(self._terms), len(next(iter(resamples.values())))))
+        with np.errstate(all="ignore"):
+            for row, (name, term) in zip(values, self._terms.items(), strict=True):
+                row[:, None] = term.read(known)
+                if name not in self._columns:
+                    known[name] = row[:, None]
+        return values
+
+    def by_row(self, text: str) -> tuple[Reader, list[str]]:
+        """A formula with a value for each row, and the columns that it reads."""
+        self._name, self.uses[""] = "", []
+        expr = parse_expression(text)
+        term = self._term(expr)
+        if not term.by_row or term.conditions:
+            raise ModelError("This must have a value for every row of the table.", expr.span)
+        return term.read, self.uses.pop("")
+
+    def _whole(self, expr: Expr) -> Term:
+        term = self._term(expr)
+        if term.by_row:
+            example = f"mean({shorten(expr.span.text, 30)})"
+            cause = f"This has a value for each row. A statistic is one number, as in `{example}`."
+            raise ModelError(cause, expr.span)
+        if not self.uses[self._name]:
+            raise InputError(f"This uses no column of the data. {self._listing()}")
+        return term
+
+    def _listing(self) -> str:
+        return f"The columns are {listing((quote(shorten(c, 30)) for c in self._columns), most=8)}."
+
+    def _term(self, expr: Expr) -> Term:
+        match expr:
+            case Number():
+                return Term(lambda _: expr.value)
+            case Name():
+                return self._named(expr)
+            case Unary():
+                negate = np.negative if expr.operator == "-" else lambda a: 1.0 * (a == 0)
+                return _applied(negate, [self._term(expr.operand)])
+            case Chain():
+                operands = [self._term(operand) for operand in expr.operands]
+                return _applied(functools.partial(_chain, expr.operators), operands)
+            case Call():
+                return self._call(expr)
+            case Index():
+                column, condition = self._term(expr.vector), self._term(expr.index)
+                if not (column.by_row and condition.by_row):
+                    cause = "Brackets choose rows by a condition, as in `y[group == 1]`."
+                    raise ModelError(cause, expr.span)
+                conditions = (*column.conditions, *condition.conditions, condition.read)
+                return Term(column.read, True, conditions)
+        raise ModelError("A list has no meaning in a statistic.", expr.span)
+
+    def _named(self, expr: Name) -> Term:
+        name = expr.name
+        if name in self._columns:
+            self.uses[self._name].append(name)
+        elif name in self._terms:
+            self.uses[self._name] += dict.fromkeys(self.uses[name])
+            self.rough |= {self._name} if name in self.rough else set()
+        elif name in self._constants:
+            return Term(lambda _: self._constants[name])
+        else:
+            hint = suggestion(name, [*self._columns, *self._terms], self._listing())
+            raise ModelError(f"There is no column called `{shorten(name)}`.{hint}", expr.span)
+        return Term(lambda known: known[name], by_row=name in self._columns)
+
+    def _call(self, call: Call) -> Term:
+        name, given = call.function.name, len(call.args)
+        if name not in SUMMARIES and name not in _ELEMENTWISE:
+            usual = "Try mean, sd, median, quantile, max, min, cor or slope."
+            hint = suggestion(name, [*SUMMARIES, *_ELEMENTWISE], usual)
+            raise ModelError(f"There is no function `{shorten(name)}`.{hint}", call.function.span)
+        if call.keywords:
+            raise ModelError("Give the arguments by position.", call.keywords[0][0].span)
+        if name in _ELEMENTWISE and (given > 1 or name not in SUMMARIES):
+            wanted, function = _ELEMENTWISE[name]
+            if given != wanted:
+                cause = f"`{name}` takes {wanted} argument{'s' * (wanted > 1)}, not {given}."
+                raise ModelError(cause, call.span)
+            return _applied(function, [self._term(arg) for arg in call.args])
+        return self._summary(call)
+
+    def _summary(self, call: Call) -> Term:
+        name, args = call.function.name, call.args
+        summary = SUMMARIES[name]
+        wanted = summary.usage.removesuffix(", ...").split(", ")
+        if len(args) < len(wanted) or (len(args) > len(wanted) and "..." not in summary.usage):
+            raise ModelError(f"This is written `{name}({summary.usage})`.", call.span)
+        levels = [self._level(args[-1])] if "p" in wanted else []
+        terms = [self._term(arg) for arg in args[: len(args) - len(levels)]]
+        for arg, term in zip(args, terms, strict=False):
+            if not term.by_row:
+                raise ModelError(f"`{name}` needs a column here, not one number.", arg.span)
+        self.rough |= set() if summary.smooth else {self._name}
+        conditions = [condition for term in terms for condition in term.conditions]
+        if wanted[0] == "y" and not self.regression:
+            self.regression = Regression(args[0], [term.read for term in terms[1:]])
+
+        def read(known: Columns) -> np.ndarray:
+            columns = [term.read(known) for term in terms]
+            keep = functools.reduce(np.logical_and, (each(known) for each in conditions), True)
+            value = summary.function(*columns, *levels, keep=keep)
+            return value * (self.rows / columns[0].shape[1]) if summary.extensive else value
+
+        return Term(read)
+
+    def _level(self, expr: Expr) -> float:
+        level = self._constants.get(expr.name) if isinstance(expr, Name) else plain_number(expr)
+        if level is None or not 0 <= level <= 1:
+            raise ModelError("The level is a number from 0 to 1, such as 0.9.", expr.span)
+        return level
+
+
+def _applied(function: Callable[..., Any], terms: Sequence[Term]) -> Term:
+    return Term(
+        lambda known: function(*(term.read(known) for term in terms)),
+        any(term.by_row for term in terms),
+        tuple(condition for term in terms for condition in term.conditions),
+    )
+
+
+def _chain(operators: Sequence[str], *values: Any) -> Any:
+    if operators[0] in COMPARISONS:
+        pairs = zip(operators, values, values[1:], strict=False)
+        return math.prod(_OPERATORS[operator](a, b) for operator, a, b in pairs)
+    result = values[0]
+    for operator, value in zip(operators, values[1:], strict=True):
+        result = _OPERATORS[operator](result, value)
+    return result

@@ -1,0 +1,62 @@
+"""Subsampling, and the m-out-of-n bootstrap."""
+
+from typing import Annotated
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.methods.bootstrap.scheme import INTERVAL_HELP, Block, Resample, Sample, Scheme
+from mctui.settings import AUTO, Choice, Slider, Switch, Tunable
+from mctui.text import number
+
+
+class Subsampling(Scheme):
+    """A few rows of the data are a true sample from the population, so this works where the
+    bootstrap fails. The error on m rows is shrunk to that on n by (m/(n − m))^rate, or by
+    (m/n)^rate with replacement."""
+
+    name = "subsampling"
+    help = "Draw fewer rows, and scale the error to the full size"
+    citation = "Politis and Romano (1994)"
+
+    interval: Annotated[str, Choice(INTERVAL_HELP, ("basic", "percentile", "normal"))] = "basic"
+    size: Annotated[
+        Tunable,
+        Slider("Rows in each; `auto` is n^(2/3)", (2, 1000), (2, 10**9), True, True, auto=True),
+    ] = AUTO
+    rate: Annotated[
+        float, Slider("The error falls as n^−rate: 0.5, or 1 for a maximum", (0.25, 1), (0.01, 4))
+    ] = 0.5
+    replace: Annotated[bool, Switch("Draw with replacement: the m-out-of-n bootstrap")] = False
+
+    def _size(self, sample: Sample) -> int:
+        return max(round(sample.rows ** (2 / 3)), 2) if self.size == AUTO else int(self.size)
+
+    def _shrinkage(self, sample: Sample) -> float:
+        size = self._size(sample)
+        return (size / (sample.rows - size * (not self.replace))) ** self.rate
+
+    def bind(self, sample: Sample) -> Resample:
+        size, rows, values = self._size(sample), sample.rows, sample.values[:, None]
+        if size >= rows:
+            raise InputError(f"A subsample must be smaller than the data's {rows:,} rows.", "size")
+
+        def resample(rng: np.random.Generator, count: int) -> Block:
+            if self.replace:
+                picks = rng.integers(rows, size=(count, size))
+            else:
+                picks = rng.random((count, rows)).argpartition(size)[:, :size]
+            resamples = sample.take(picks)
+            errors = sample.statistics(resamples) - values
+            return Block(resamples, values + self._shrinkage(sample) * errors, picks)
+
+        return resample
+
+    def tuned(self, sample: Sample) -> dict[str, float]:
+        return {"size": self._size(sample)} if self.size == AUTO else {}
+
+    def explain(self, sample: Sample, block: Block, place: int) -> str:
+        return (
+            f"Drew {self._size(sample):,} of the {sample.rows:,} rows, and multiplied their error "
+            f"by {number(self._shrinkage(sample))}."
+        )
