@@ -1,5 +1,6 @@
 """The labs, by the name that a preset's `lab` key gives. The first is the default."""
 
+from mctui.labs.bootstrap.spec import BootstrapSpec
 from mctui.labs.compare.spec import CompareSpec, SweepSpec
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.sample.spec import SampleSpec
@@ -10,4 +11,5 @@ LABS: dict[str, type[Spec]] = {
     "compare": CompareSpec,
     "sweep": SweepSpec,
     "optimise": OptimiseSpec,
+    "bootstrap": BootstrapSpec,
 }
