@@ -83,7 +83,7 @@ def _cautions(
     if len(evidence.ordered) < 50:
         return
     least, most = evidence.ordered[[0, -1]]
-    if most - least <= 1e-13 * abs(most):
+    if most - least <= 2e-15 * abs(most):
         yield Caution(
             "no-variation",
             f"{name} was the same in every resample, so its se says nothing. Look for ties in the "

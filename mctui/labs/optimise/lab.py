@@ -6,6 +6,7 @@ from typing import Any
 
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look
+from mctui.labs.optimise.latent import LatentQuest
 from mctui.labs.optimise.plots import PLOTS, history_of
 from mctui.labs.optimise.quest import Quest
 from mctui.labs.optimise.search import Search, open_quest, planned_steps
@@ -19,6 +20,7 @@ from mctui.settings import AUTO, FileName, Knob
 from mctui.text import shorten
 
 _SHOW_SECONDS = 15  # that a run takes on the screen, unless its preset gives a speed
+_EM_SPEED = 5  # most of the way is gone in the first few steps
 
 
 class SearchingLab(Lab):
@@ -27,6 +29,7 @@ class SearchingLab(Lab):
     def __init__(self, spec: OptimiseSpec, quest: Quest, searches: Sequence[Search]) -> None:
         if "speed" not in spec.view.model_fields_set:
             speed = int(float(f"{max(searches[0].steps / _SHOW_SECONDS, 2):.1g}"))
+            speed = min(speed, _EM_SPEED) if quest.stepwise else speed
             spec = spec.model_copy(
                 update={"view": spec.view.model_copy(update={"speed": min(speed, 10**9)})}
             )
@@ -80,7 +83,7 @@ class SearchingLab(Lab):
             "",
         )
         name = target.name or (
-            "your file" if path else target.tour or target.image or "your formula"
+            "your file" if path else target.tour or target.image or target.latent or "your formula"
         )
         file = FileName("Cities as TSPLIB or CSV, or a picture as PBM, PGM or PNG")
         return [
@@ -114,6 +117,8 @@ class OptimiseLab(SearchingLab):
     @property
     def layout(self) -> Layout:
         tables = ("estimates", "notes")
+        if isinstance(self.quest, LatentQuest):
+            return ("scene",), ("value",), ("gain", "draws"), ("parameters", "spread"), tables
         if self.quest.tall:
             return ("scene", "spread"), ("value",), ("temperature", "acceptance"), (), tables
         return ("scene",), ("value",), ("temperature",), ("acceptance", "spread"), tables
@@ -180,9 +185,10 @@ class OptimiseLab(SearchingLab):
             actions.append(Action("h", "reheat", {"method.reheats": spec.method.reheats + 1}))
         again = "Done. Press r to start again" + (", or h to reheat." if actions else ".")
         verdict: Line = [(again, "good")] if self.finished else []
+        shown = {name for group in self.layout for name in group}
         return Look(
             layout=self.layout,
-            numbered=(*PLOTS, "estimates", "notes"),
+            numbered=(*(name for name in PLOTS if name in shown), "estimates", "notes"),
             progress=self.progress,
             panels={name: panel for name, panel in panels.items() if name in wanted},
             controls={

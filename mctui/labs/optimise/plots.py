@@ -8,9 +8,10 @@ import numpy as np
 from mctui.labs.history import History, Stretch, rolling, turn_rules
 from mctui.labs.optimise.search import Search
 from mctui.labs.spec import View
-from mctui.methods.optimise.optimiser import BEST, HEIGHT, TEMPERATURE
+from mctui.methods.optimise.mcem import SAMPLE_SIZE
+from mctui.methods.optimise.optimiser import BEST, HEIGHT, POINT, TEMPERATURE
 from mctui.panels import Panel, Plot, Series, Size, chain_role, message
-from mctui.text import number
+from mctui.text import count, number
 
 
 def history_of(search: Search) -> History:
@@ -23,9 +24,15 @@ def _stretch(search: Search, view: View, column: int) -> Stretch:
     return history.recent(column, 300) if view.trace == "recent" else history.whole(column)
 
 
+def _span(search: Search) -> tuple[int, int]:
+    """EM mostly settles long before its limit, so a long run's span grows as it goes."""
+    open_ended = search.quest.stepwise and search.steps > 100
+    return 0, max(20 if open_ended else search.steps, search.step)
+
+
 def _along(search: Search, view: View, steps: np.ndarray, **more: object) -> dict[str, Any]:
     """What the plots along the run share: its planned span, and the marks of turns."""
-    span = (0, max(search.steps, search.step)) if view.trace != "recent" else None
+    span = _span(search) if view.trace != "recent" else None
     return {"x_range": span, "rules": turn_rules(history_of(search), steps), **more}
 
 
@@ -84,6 +91,47 @@ def acceptance(search: Search, view: View, size: Size) -> Panel:
     )
 
 
+def parameters(search: Search, view: View, size: Size) -> Panel:
+    """The first run's."""
+    names = list(search.quest.outcome(search.chains[0]))[1:]
+    stretches = [_stretch(search, view, POINT + place) for place in range(len(names))]
+    if not stretches[0].steps.size:
+        return message("No steps yet.")
+    series = [
+        Series(steps, values[0], chain_role(n), label=name)
+        for n, (name, (steps, values)) in enumerate(zip(names, stretches, strict=True))
+    ]
+    return Plot(series=series, **_along(search, view, stretches[0].steps))
+
+
+def gain(search: Search, view: View, size: Size) -> Panel:
+    """How much each step of the first run raised the log likelihood, or lowered it."""
+    gains = np.diff(search.chains[0].memory["path"][:, 0])
+    if not gains.size:
+        return message("No steps yet.")
+    steps = np.arange(1, len(gains) + 1)
+    return Plot(
+        caption=number(gains[-1], 2),
+        series=[
+            Series(steps[gains > 0], gains[gains > 0], "good", "dots", "rise", "•"),
+            Series(steps[gains < 0], -gains[gains < 0], "bad", "dots", "fall", "×"),
+        ],
+        x_range=_span(search),
+        log_y=True,
+    )
+
+
+def draws(search: Search, view: View, size: Size) -> Panel:
+    steps, sizes = _stretch(search, view, SAMPLE_SIZE)
+    if not np.isfinite(sizes).any():
+        return message("This method draws nothing." if steps.size else "No steps yet.")
+    return Plot(
+        caption=count(search.chains[0].position[SAMPLE_SIZE]),
+        series=[Series(steps, sizes[0], "warning")],
+        **_along(search, view, steps, log_y=True),
+    )
+
+
 def spread(search: Search, view: View, size: Size) -> Panel:
     """The best value of each run."""
     bests = search.quest.sense * np.array([chain.position[BEST] for chain in search.chains])
@@ -107,5 +155,8 @@ PLOTS: dict[str, Callable[[Search, View, Size], Panel]] = {
     "value": value,
     "temperature": temperature,
     "acceptance": acceptance,
+    "parameters": parameters,
+    "gain": gain,
+    "draws": draws,
     "spread": spread,
 }

@@ -16,6 +16,7 @@ from mctui.results import Caution
 
 class Quest(ABC):
     tall: ClassVar[bool] = False  # its picture wants the whole height of the screen
+    stepwise: ClassVar[bool] = False  # a run may settle at any step, and ends there
     terrain: Terrain
     figure = "best"  # the name of what is optimised
     sense = 1.0  # -1 if that is minimised
@@ -38,6 +39,9 @@ class Quest(ABC):
 
     def solution(self, chain: Chain) -> dict[str, Any] | None:
         return None
+
+    def stats(self, chains: Sequence[Chain]) -> dict[str, Any]:
+        return {}
 
     def controls(self) -> list[Control]:
         return []

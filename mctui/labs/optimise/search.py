@@ -9,6 +9,7 @@ from mctui.errors import InputError, about
 from mctui.labs.history import History, advance_noting
 from mctui.labs.optimise.face import FaceQuest
 from mctui.labs.optimise.formula import FormulaQuest
+from mctui.labs.optimise.latent import LatentQuest
 from mctui.labs.optimise.quest import Quest, leader
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.optimise.tour import TourQuest
@@ -28,6 +29,8 @@ def open_quest(spec: OptimiseSpec) -> Quest:
         if spec.start:
             raise InputError("A tour starts at random.", "start")
         return TourQuest(target)
+    if target.latent is not None:
+        return LatentQuest(target, spec)
     return (FaceQuest if target.image is not None else FormulaQuest)(target, spec)
 
 
@@ -51,7 +54,7 @@ class Search:
         self.chains = [quest.searcher(np.random.default_rng(seed)) for seed in seeds]
         self._width = len(self.chains[0].position)
         self.history = History(count, self._width, 0) if watched else None
-        self.longest = max(_CHUNK_NUMBERS // self._width, 1)
+        self.longest = 1 if quest.stepwise else max(_CHUNK_NUMBERS // self._width, 1)
         self._accepted, self._seconds_a_step = np.zeros(count), 0.0
         self.use(method)
 
@@ -65,6 +68,8 @@ class Search:
 
     @property
     def steps_left(self) -> int:
+        if all(map(self.method.has_settled, self.chains)):
+            return 0
         return max(self.steps - self.step, self.method.steps_wanted(self.chains[0], self.steps), 0)
 
     @property
@@ -115,6 +120,7 @@ class Search:
                 "evaluations": self.evaluations,
                 "runs": [quest.sense * float(chain.position[BEST]) for chain in self.chains],
                 "tuned": self.tuned(),
+                **quest.stats(self.chains),
             },
             warnings=quest.cautions(self.chains),
             solution=quest.solution(best),

@@ -19,11 +19,13 @@ from mctui.methods.optimise.optimiser import Optimiser
 from mctui.methods.registry import OPTIMISERS
 from mctui.model.cities import MOST_CITIES
 from mctui.model.targets import data_sets
-from mctui.settings import AUTO, Choice, Slider, Switch
+from mctui.settings import AUTO, Choice, Slider, Switch, Tunable, is_number
 
 GENERATED = {"tour": ("random", "circle"), "image": ("face",)}
 _PICTURES = (".pbm", ".pgm", ".pnm", ".ppm", ".png", ".jpg", ".jpeg", ".gif", ".bmp")
 _FORMULAS = ("maximise", "minimise")
+_SOURCES = ("name", "tour", "image", "latent", *_FORMULAS)
+_LATENT = Choice("A model with missing data", ("linkage", "censored", "mixture", "logit"))
 
 
 @functools.cache
@@ -53,6 +55,37 @@ class Problem(ModelKeys):
     noise: Annotated[float, Slider("The share of pixels that are flipped", (0, 0.5), (0, 0.5))] = (
         0.12
     )
+    latent: Annotated[str | None, _LATENT] = None
+    counts: list[Any] = [125, 18, 20, 34]
+    column: str = ""
+    censored: str = ""
+    weight: Annotated[
+        Tunable,
+        Slider(
+            "The first component's share; `auto` fits it", (0.05, 0.95), (1e-6, 1 - 1e-6), auto=True
+        ),
+    ] = AUTO
+    sd: Annotated[
+        Tunable,
+        Slider(
+            "Both components' sd; `auto` fits one each",
+            (0.1, 10),
+            (1e-100, 1e100),
+            log=True,
+            auto=True,
+        ),
+    ] = AUTO
+
+    @field_validator("counts")
+    @classmethod
+    def _check_counts(cls, counts: list[Any]) -> list[int]:
+        whole = all(is_number(each) and 0 <= each <= 1e12 and each % 1 == 0 for each in counts)
+        if not (whole and len(counts) == 4 and counts[1] + counts[2] and counts[3]):
+            raise InputError(
+                "This must be four counts, such as `[125, 18, 20, 34]`. The last, and one of the "
+                "middle two, must be above zero."
+            )
+        return [int(each) for each in counts]
 
     @field_validator("name")
     @classmethod
@@ -61,13 +94,12 @@ class Problem(ModelKeys):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        given = [
-            key for key in ("name", "tour", "image", *_FORMULAS) if getattr(self, key) is not None
-        ]
+        given = [key for key in _SOURCES if getattr(self, key) is not None]
         takes_a_model = not given or given[0] in _FORMULAS
         if len(given) > 1 or not (takes_a_model if self.model is not None else given):
             raise InputError(
-                "Give one of `maximise`, `minimise`, `tour`, `image` and `name`, or just a `model`."
+                "Give one of `maximise`, `minimise`, `tour`, `image`, `latent` and `name`, or "
+                "just a `model`."
             )
         return self
 
@@ -88,7 +120,7 @@ class OptimiseSpec(Spec):
         f"method.{k}" for m in OPTIMISERS.values() for k in m.model_fields
     )
     scheduled: ClassVar[tuple[str, ...]] = live
-    target_sources = ("name", "tour", "image", *_FORMULAS)
+    target_sources = _SOURCES
     methods = OPTIMISERS
     opening = "tour"
 
@@ -106,6 +138,16 @@ class OptimiseSpec(Spec):
     racers: dict[str, Optimiser] = {}
 
     _check_start = field_validator("start")(check_numbers)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _em_for_missing_data(cls, table: Any) -> Any:
+        """There the default method is `em`."""
+        target = table.get("target") if isinstance(table, dict) else None
+        if not isinstance(target, dict) or not isinstance(method := table.get("method", {}), dict):
+            return table
+        latent = "latent" in {**built_in_problems().get(str(target.get("name")), {}), **target}
+        return {**table, "method": {"name": "em", **method}} if latent else table
 
     @field_validator("method", mode="plain")
     @classmethod
@@ -137,7 +179,8 @@ class OptimiseSpec(Spec):
 
     @classmethod
     def rehearsals(cls) -> list[dict[str, Any]]:
-        pairs = [*(("wiggle", name) for name in OPTIMISERS), ("circle", "anneal")]
+        compiled = [name for name in OPTIMISERS if name not in ("em", "mcem")]
+        pairs = [*(("wiggle", name) for name in compiled), ("circle", "anneal")]
         return [{"lab": "optimise", "target": {"name": t}, "method": {"name": m}} for t, m in pairs]
 
     def with_files(self, rename: Callable[[str, str], str]) -> Self:
@@ -150,13 +193,19 @@ class OptimiseSpec(Spec):
 
     def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Another problem comes with its own length, speed and temperatures."""
-        key = next((key for key in ("name", "file", "model") if f"target.{key}" in changes), None)
+        latent = self.target.resolved().latent
+        keys = ("name", "file", "model", *["data"] * bool(latent))
+        key = next((key for key in keys if f"target.{key}" in changes), None)
         if key is None:
             return {**changes, **({"steps": AUTO, "view": {}} if "method.name" in changes else {})}
         target = {key: changes[f"target.{key}"]}
         if key == "file":
             name = os.path.abspath(os.path.expanduser(target["file"]))
             target = {"image" if name.lower().endswith(_PICTURES) else "tour": name}
+        elif key == "data":
+            own = target["data"] and target["data"] not in data_sets()
+            name = os.path.abspath(os.path.expanduser(target["data"])) if own else target["data"]
+            target = {"latent": latent, "data": name}
         elif key == "model":
             kept = {"data", "integrate", "samples", "fresh"}
             target |= self.target.resolved().model_dump(include=kept, exclude_unset=True)

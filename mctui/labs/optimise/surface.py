@@ -7,6 +7,7 @@ import numpy as np
 
 from mctui.labs.history import History
 from mctui.labs.optimise.quest import leader
+from mctui.methods.optimise.latent.model import Latent
 from mctui.methods.optimise.optimiser import HEIGHT, POINT
 from mctui.methods.record import REJECTED
 from mctui.methods.sampler import Chain
@@ -16,10 +17,18 @@ from mctui.panels import Field, Range, Series, Size, chain_role
 _MOST_COST = 3e7
 _PATH = 12
 
+Ground = Landscape | Latent
+
 
 def surface(
-    landscape: Landscape, sense: float, chains: Sequence[Chain], history: History, size: Size
+    landscape: Ground,
+    sense: float,
+    chains: Sequence[Chain],
+    history: History,
+    size: Size,
+    paths: Sequence[np.ndarray] = (),
 ) -> Field:
+    """`paths` are whole runs, as rows of the height and the point; else the last few steps show."""
     best, shown = leader(chains).memory["best"], chains[: history.chains]
     ranges = [_extent(landscape, i, best[i]) for i in range(min(landscape.dimension, 2))]
     flat = landscape.dimension == 1
@@ -28,14 +37,14 @@ def surface(
         points = np.reshape(points, (-1, landscape.dimension))
         return points[:, 0], sense * landscape.height(points)[0] if flat else points[:, 1]
 
-    xs = history.recent(POINT, _PATH).values
-    ys = (
-        sense * history.recent(HEIGHT, _PATH).values
-        if flat
-        else history.recent(POINT + 1, _PATH).values
+    xs, ys = (
+        [path[:, in_path] for path in paths] or list(history.recent(column, _PATH).values)
+        for in_path, column in ((1, POINT), (0, HEIGHT) if flat else (2, POINT + 1))
     )
     series = [
-        Series(x, y, chain_role(n), "dots" if flat else "path")
+        Series(x, sense * y, chain_role(n), "dots", glyph="•" * bool(paths))
+        if flat
+        else Series(x, y, chain_role(n), "path")
         for n, (x, y) in enumerate(zip(xs, ys, strict=True))
     ]
     refused = [
@@ -79,9 +88,12 @@ def surface(
     )
 
 
-def _extent(landscape: Landscape, i: int, best: float) -> Range:
+def _extent(landscape: Ground, i: int, best: float) -> Range:
     """The range; where that is open, a round reach that takes in the best point."""
     low, high = landscape.box[i] + landscape.discrete[i] * np.array([-0.5, 0.5])
+    if not low <= best <= high:  # EM may leave the box, which then grows by whole widths
+        widths = np.ceil(max(low - best, best - high) / (high - low)) * (high - low)
+        low, high = (low - widths, high) if best < low else (low, high + widths)
     anchor = low if np.isfinite(low) else high if np.isfinite(high) else 0.0
     reach = 5 * 2.0 ** np.ceil(np.log2(np.clip(abs(best - anchor) / 4, 1, 1e100)))
     return float(low if np.isfinite(low) else anchor - reach), float(
@@ -89,7 +101,7 @@ def _extent(landscape: Landscape, i: int, best: float) -> Range:
     )
 
 
-def _heights(landscape: Landscape, points: np.ndarray) -> np.ndarray:
+def _heights(landscape: Ground, points: np.ndarray) -> np.ndarray:
     heights = landscape.height(np.where(landscape.discrete, np.round(points), points))[0]
     return np.where(np.abs(heights) < 1e300, heights, np.nan)
 
@@ -99,14 +111,14 @@ def _centres(ends: Range, count: int) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=4)
-def _graph(landscape: Landscape, ends: Range, width: int) -> tuple[np.ndarray, np.ndarray]:
+def _graph(landscape: Ground, ends: Range, width: int) -> tuple[np.ndarray, np.ndarray]:
     x = _centres(ends, 3 * max(width, 4))
     return x, _heights(landscape, x[:, None])
 
 
 @functools.lru_cache(maxsize=4)
 def _map(
-    landscape: Landscape, across: Range, up: Range, others: tuple[float, ...], size: Size
+    landscape: Ground, across: Range, up: Range, others: tuple[float, ...], size: Size
 ) -> np.ndarray:
     """Shaded by rank, brightest where best, so that the top stands out on any scale."""
     cost = 2 * size.width * size.height * (landscape.height.cost + 10 * landscape.dimension)

@@ -149,19 +149,19 @@ class Anneal(Optimiser):
 
     @classmethod
     def refusal(cls, terrain: Terrain) -> str:
-        return ""
+        return "" if isinstance(terrain, Cities) else super().refusal(terrain)
 
-    def idle_knobs(self, terrain: Terrain) -> tuple[str, ...]:
+    def idle_knobs(self, terrain: Cities | Landscape) -> tuple[str, ...]:
         unused = ("scale", "polish") if isinstance(terrain, Cities) else ("moves",)
         return (*unused, "reheats", *(() if self.schedule == "geometric" else ("final",)))
 
-    def default_steps(self, terrain: Terrain) -> int:
+    def default_steps(self, terrain: Cities | Landscape) -> int:
         if isinstance(terrain, Cities):
             return int(float(f"{max(1.5e6, 30_000 * len(terrain) ** 0.9):.2g}"))
         affordable = max(int(4e8 / terrain.height.cost), 2000)
         return min(25_000 * min(terrain.dimension, 40), affordable)
 
-    def _temperatures(self, terrain: Terrain) -> tuple[float, float]:
+    def _temperatures(self, terrain: Cities | Landscape) -> tuple[float, float]:
         if isinstance(terrain, Cities):
             first, final = terrain.spacing, terrain.spacing / 20
         else:
@@ -173,7 +173,7 @@ class Anneal(Optimiser):
     def _length(self, steps: int) -> int:
         return steps if self.length == AUTO else self.length
 
-    def bind(self, terrain: Terrain, steps: int) -> Advance:
+    def bind(self, terrain: Cities | Landscape, steps: int) -> Advance:
         plan = (SCHEDULES.index(self.schedule), *self._temperatures(terrain), self._length(steps))
 
         def advance(chain: Chain, record: Record) -> None:
@@ -205,14 +205,14 @@ class Anneal(Optimiser):
         time, reheats = chain.memory.get("clock", (0, self.reheats))
         return 1 if reheats != self.reheats else int(self._length(steps) - time)
 
-    def tuned(self, terrain: Terrain, chain: Chain, steps: int) -> dict[str, float]:
+    def tuned(self, terrain: Cities | Landscape, chain: Chain, steps: int) -> dict[str, float]:
         first, final = self._temperatures(terrain)
         local = (
             {"scale": float(np.median(chain.memory["steps"][0]))} if "steps" in chain.memory else {}
         )
         return {"temperature": first, "final": final, "length": self._length(steps), **local}
 
-    def explain(self, terrain: Terrain, notes: list[Note]) -> list[Line]:
+    def explain(self, terrain: Cities | Landscape, notes: list[Note]) -> list[Line]:
         last = notes[-1]
         if isinstance(terrain, Cities):
             a, c = terrain.numbers[last.start[:2].astype(int)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from mctui.jit import helper
 from mctui.methods.method import Method
+from mctui.methods.optimise.latent.model import Latent
 from mctui.methods.record import Note
 from mctui.methods.sampler import Advance, Chain
 from mctui.methods.target import Target, copy
@@ -13,7 +14,7 @@ from mctui.model.cities import Cities
 from mctui.model.landscape import Landscape
 from mctui.panels import Line
 
-Terrain = Landscape | Cities
+Terrain = Landscape | Cities | Latent
 
 # A searcher is a `Chain` whose position begins with these figures, and goes on with the point if
 # it is on a landscape. Its best point or tour is `memory["best"]`.
@@ -23,6 +24,8 @@ HEIGHT, BEST, TEMPERATURE, POINT = range(4)
 class Optimiser(Method):
     @classmethod
     def refusal(cls, terrain: Terrain) -> str:
+        if isinstance(terrain, Latent):
+            return f"`{cls.name}` needs a formula; missing data are for `em` and `mcem`."
         return f"`{cls.name}` needs a formula; tours are for `anneal`." * isinstance(
             terrain, Cities
         )
@@ -37,6 +40,10 @@ class Optimiser(Method):
     def steps_wanted(self, chain: Chain, steps: int) -> int:
         """How many more it has a use for, even if the planned length is over."""
         return 0
+
+    def has_settled(self, chain: Chain) -> bool:
+        """Whether a run on a stepwise quest can end before its planned length."""
+        return False
 
     def tuned(self, terrain: Any, chain: Chain, steps: int) -> dict[str, float]:
         return {}

@@ -1,0 +1,122 @@
+"""Maximising the likelihood of a model with missing data."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.labs.controls import setting_controls
+from mctui.labs.history import History
+from mctui.labs.optimise.incomplete import open_latent
+from mctui.labs.optimise.quest import Quest, leader
+from mctui.labs.optimise.spec import OptimiseSpec, Problem
+from mctui.labs.optimise.surface import surface
+from mctui.methods.optimise.em import FALLS, GAIN, new_run
+from mctui.methods.optimise.latent.linkage import Linkage
+from mctui.methods.optimise.latent.model import Latent
+from mctui.methods.optimise.mcem import SAMPLE_SIZE
+from mctui.methods.optimise.optimiser import HEIGHT, POINT
+from mctui.methods.sampler import Chain
+from mctui.panels import Control, Panel, Series, Size
+from mctui.results import Caution
+from mctui.text import number, shorten, suggestion
+
+_STILL_CLIMBING = 1e-6  # a gain in the log likelihood, in one step
+_FAR_SHORT = 0.1  # that Monte Carlo EM could still gain
+
+
+class LatentQuest(Quest):
+    stepwise = True
+    terrain: Latent
+
+    def __init__(self, target: Problem, spec: OptimiseSpec) -> None:
+        self.terrain, self._controls, self._data_cautions = open_latent(target)
+        self._controls += setting_controls(target, "weight", "sd", prefix="target.") * (
+            target.latent == "mixture"
+        )
+        self._fixed = _fixed_start(self.terrain, spec.start)
+        self.default_chains = 8 if target.latent == "mixture" and not spec.start else 1
+
+    def searcher(self, rng: np.random.Generator) -> Chain:
+        point = np.where(np.isnan(self._fixed), self.terrain.start(rng), self._fixed)
+        chain = new_run(self.terrain, point, rng)
+        if not np.isfinite(chain.position[HEIGHT]):
+            raise InputError("The likelihood is zero there. Start nearer the data.", "start")
+        return chain
+
+    def outcome(self, chain: Chain) -> dict[str, float]:
+        place = zip(self.terrain.names, chain.position[POINT:].tolist(), strict=True)
+        return {self.figure: float(chain.position[HEIGHT]), **dict(place)}
+
+    def truths(self) -> dict[str, float]:
+        if not isinstance(self.terrain, Linkage):
+            return {}
+        theta = self.terrain.exact
+        return {self.figure: self.terrain.height.at(np.array([theta])), "theta": theta}
+
+    def solution(self, chain: Chain) -> dict[str, Any]:
+        columns = chain.memory["path"].T.tolist()
+        return {"path": dict(zip(["log_likelihood", *self.terrain.names], columns, strict=True))}
+
+    def stats(self, chains: Sequence[Chain]) -> dict[str, Any]:
+        falls = sum(int(chain.memory["progress"][FALLS]) for chain in chains)
+        drawn = sum(int(chain.tallies.get("drawn", [0])[0]) for chain in chains)
+        return {"acceptance": None, "falls": falls, "simulated": drawn}
+
+    def controls(self) -> list[Control]:
+        return self._controls
+
+    def cautions(self, chains: Sequence[Chain]) -> list[Caution]:
+        best, cautions = leader(chains), list(self._data_cautions)
+        if trouble := self.terrain.trouble(best.position[POINT:]):
+            cautions.append(Caution("unbounded", trouble))
+        elif np.isnan(best.position[SAMPLE_SIZE]):
+            if (gain := best.memory["progress"][GAIN]) > _STILL_CLIMBING and best.age:
+                cause = f"The log likelihood still rose by {number(gain, 2)} in the last step."
+                cautions.append(Caution("not-converged", f"{cause} Take more steps."))
+        elif (short := self._shortfall(best)) > _FAR_SHORT:
+            cause = f"Exact steps from here would add {number(short, 2)} to the log likelihood."
+            cautions.append(Caution("not-converged", f"{cause} Take more steps, or more draws."))
+        return cautions
+
+    def _shortfall(self, chain: Chain) -> float:
+        point = chain.position[POINT:]
+        with np.errstate(all="ignore"):
+            for _ in range(5):
+                point = self.terrain.maximise(self.terrain.expect(point), point)
+        return self.terrain.height.at(point) - float(chain.position[HEIGHT])
+
+    def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel:
+        paths = [chain.memory["path"] for chain in chains[: history.chains]]
+        field = surface(self.terrain, 1.0, chains, history, size, paths)
+        if self.terrain.dimension > 1:
+            return field
+        return dataclasses.replace(field, series=[self._bound(chains[0], size), *field.series])
+
+    def _bound(self, chain: Chain, size: Size) -> Series:
+        """The curve under the likelihood whose top is where exact EM would go next."""
+        model, here = self.terrain, chain.position[POINT:]
+        grid = np.linspace(model.box[0, 0], model.box[0, 1], 2 * size.width + 4)[1:-1]
+        filled = model.expect(here)
+        expected = [
+            (filled.weights * model.complete(p, filled.values)).sum()
+            for p in (here, *grid[:, None])
+        ]
+        bound = chain.position[HEIGHT] + np.array(expected[1:]) - expected[0]
+        return Series(grid, bound, "warning", "path", "E-step's bound")
+
+
+def _fixed_start(model: Latent, start: dict[str, Any]) -> np.ndarray:
+    fixed = np.full(model.dimension, np.nan)
+    for name, value in start.items():
+        if name not in model.names:
+            hint = suggestion(name, model.names)
+            raise InputError(f"`{shorten(name)}` is not a parameter.{hint}", "start")
+        low, high = model.support[place := model.names.index(name)]
+        if isinstance(value, list) or not low < value < high:
+            between = f"between {number(low)} and {number(high)}"
+            raise InputError(f"This must be a number {between}.", f"start.{name}")
+        fixed[place] = value
+    return fixed

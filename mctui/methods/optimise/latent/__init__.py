@@ -1,0 +1,1 @@
+"""Models with missing data, whose likelihoods EM can climb."""
