@@ -13,6 +13,8 @@ from mctui.methods.mcmc.metropolis import Metropolis
 from mctui.methods.mcmc.multiplicative import Multiplicative
 from mctui.methods.mcmc.slice import Slice
 from mctui.methods.optimise.anneal import Anneal
+from mctui.methods.optimise.em import ExpectationMaximisation
+from mctui.methods.optimise.mcem import MonteCarloEm
 from mctui.methods.optimise.newton import Newton
 from mctui.methods.optimise.optimiser import Optimiser
 from mctui.methods.optimise.random_search import RandomSearch
@@ -43,5 +45,12 @@ _SAMPLERS: tuple[type[Sampler], ...] = (
 )
 SAMPLERS = {sampler.name: sampler for sampler in _SAMPLERS}
 
-_OPTIMISERS: tuple[type[Optimiser], ...] = (Anneal, RandomSearch, StochasticGradient, Newton)
+_OPTIMISERS: tuple[type[Optimiser], ...] = (
+    Anneal,
+    RandomSearch,
+    StochasticGradient,
+    Newton,
+    ExpectationMaximisation,
+    MonteCarloEm,
+)
 OPTIMISERS = {optimiser.name: optimiser for optimiser in _OPTIMISERS}
