@@ -17,6 +17,8 @@ from mctui.runs.session import Session
 from tests.helpers import assert_same_numbers, codes
 from tests.runs.test_session import advance
 
+FOR_FORMULAS = [name for name in OPTIMISERS if name not in ("em", "mcem")]
+
 
 def search(method=None, steps="auto", seed=1, **target):
     preset = {"lab": "optimise", "target": target, "method": method or {}, "steps": steps}
@@ -45,7 +47,7 @@ def test_annealing_needs_no_tuning(target, best):
         assert found == pytest.approx(best, rel=1e-5, abs=1e-4 * (best == 0))
 
 
-@pytest.mark.parametrize("name", OPTIMISERS)
+@pytest.mark.parametrize("name", FOR_FORMULAS)
 def test_every_optimiser_finds_the_bottom_of_a_bowl(name):
     result = search(
         {"name": name}, model="x in (-2, 2)\ny in (0, 3)", minimise="5 + (x - 1)^2 + (y - x)^2"
@@ -54,7 +56,8 @@ def test_every_optimiser_finds_the_bottom_of_a_bowl(name):
 
 
 @pytest.mark.parametrize(
-    ("preset", "method"), [("tour-circle", "anneal"), *(("rugged-minimum", m) for m in OPTIMISERS)]
+    ("preset", "method"),
+    [("tour-circle", "anneal"), *(("rugged-minimum", m) for m in FOR_FORMULAS)],
 )
 def test_chunks_and_being_watched_change_no_number(preset, method):
     changes = {"method.name": method, "steps": 700}
@@ -185,7 +188,7 @@ def test_a_face_is_found_in_the_users_picture(tmp_path, scale):
 def test_a_race_starts_every_method_from_the_same_points():
     table = Session(load_preset("rugged-minimum", {"steps": 2000})).lab.related("compare")
     result = mctui.run(table, set={"steps": 2000})
-    assert [row["method"] for row in result.stats["racers"].values()] == list(OPTIMISERS)
+    assert [row["method"] for row in result.stats["racers"].values()] == FOR_FORMULAS
     alone = mctui.run("rugged-minimum", set={"method.name": "newton", "steps": 2000})
     assert result.estimates["d.best"].value == alone.estimates["best"].value
 
