@@ -75,6 +75,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for rows, resamples in SIZES:
             compare(Path(folder, f"{rows}.csv"), rows, resamples)
+    with_mctui("cars", "mean(dist)", 1)  # reads the file
     for resamples in (10**4, 3 * 10**5, 3 * 10**6):
         tracemalloc.start()
         with_mctui("cars", "mean(dist)", resamples)

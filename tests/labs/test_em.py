@@ -105,6 +105,11 @@ def test_a_free_mixture_agrees_with_direct_maximisation():
     assert values(result) == pytest.approx(top(log_likelihood, [55, 80, 0.4, 6, 6]), rel=1e-5)
 
 
+def test_the_lower_component_comes_first():
+    result = mctui.run("em-faithful", set={"start": {"mu1": 4, "mu2": 2}})
+    assert result.estimates["mu1"].value < result.estimates["mu2"].value
+
+
 def test_starts_divide_between_the_two_peaks():
     runs = mctui.run("em-mixture").stats["runs"]
     assert {round(height, 4) for height in runs} == {-357.337, -386.0621}
@@ -115,6 +120,13 @@ def test_a_component_that_collapses_is_reported(tmp_path):
     result = fit({"latent": "mixture", "data": str(path)})
     assert codes(result) == {"unbounded"}
     json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_a_true_peak_is_preferred_to_a_collapsed_component(tmp_path):
+    y = [1, 1.5, 2, 2.5, 3, 7, 7.5, 8, 8.5, 9, 16]
+    (path := tmp_path / "t.csv").write_text("y\n" + "\n".join(map(str, y)))
+    result = fit({"latent": "mixture", "data": str(path)}, chains=30)
+    assert result.estimates["best"].value < max(result.stats["runs"]) - 1 and not codes(result)
 
 
 def test_the_logit_agrees_with_simpsons_rule():

@@ -13,7 +13,7 @@ from mctui.results import Estimate, Summary
 from mctui.text import count, measured, number
 
 Interval = Sequence[float | None]
-_COMPARED_NUMBERS = 2**21
+_COMPARED_NUMBERS, _COMPARED_RESAMPLES = 2**21, 2000
 
 
 def _span(ends: Interval, se: float | None) -> str:
@@ -66,12 +66,12 @@ def every_interval(summary: Summary) -> Grid:
 def scheme_comparison(problem: Problem, current: Scheme, name: str) -> Panel:
     """A short run of every scheme that can serve and is quick enough."""
     rows: list[Line] = []
-    place, resamples = problem.names.index(name), 2000
-    resamples = min(_COMPARED_NUMBERS // Scheme.cost(current, problem.sample), resamples)
+    place, sample = problem.names.index(name), problem.sample
+    resamples = min(_COMPARED_NUMBERS // (sample.rows * len(sample.columns)), _COMPARED_RESAMPLES)
     if resamples < 100:
         return message("The table is too large to try every scheme at once. Press m for another.")
     for scheme in (current if current.name == n else each() for n, each in SCHEMES.items()):
-        if scheme.cost(problem.sample) * resamples > _COMPARED_NUMBERS:
+        if scheme.cost(sample) * resamples > _COMPARED_NUMBERS:
             continue
         try:
             replicates = Replicates(problem, scheme)

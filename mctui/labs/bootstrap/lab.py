@@ -56,7 +56,7 @@ class BootstrapLab(Lab):
     @property
     def layout(self) -> Layout:
         lower, tables = ("intervals", "schemes"), ("estimates", "notes")
-        return ("replicates",), ("resample",), ("se", "q-q"), lower, tables
+        return ("replicates",), ("resample",), ("error", "normality"), lower, tables
 
     def advance(self, steps: int) -> None:
         self._replicates.advance(steps)

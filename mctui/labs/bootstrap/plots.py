@@ -35,7 +35,7 @@ class Sight(NamedTuple):
 
 
 def _widened(low: float, high: float) -> Range:
-    margin = max((high - low) / 12 or abs(high) / 10 or 1.0, 1e-9 * abs(high))
+    margin = max((high - low) / 12 or abs(high) / 10 or 1.0, 1e-9 * abs(high), 1e-150)
     return low - margin, high + margin
 
 
@@ -143,6 +143,6 @@ def normal_quantiles(sight: Sight, size: Size) -> Panel:
 PLOTS: dict[str, Callable[[Sight, Size], Panel]] = {
     "replicates": histogram,
     "resample": resample,
-    "se": standard_error,
-    "q-q": normal_quantiles,
+    "error": standard_error,
+    "normality": normal_quantiles,
 }

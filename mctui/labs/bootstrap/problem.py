@@ -63,26 +63,21 @@ class Problem:
 
     @functools.cached_property
     def truths(self) -> dict[str, float]:
-        """Each statistic on a fine grid of the law's quantiles, to five figures, provided that a
-        coarser grid gives nearly the same. The maximum of a normal, for one, has no true value."""
+        """Each statistic on a fine grid of the law's quantiles, provided that a coarser grid
+        gives nearly the same. The maximum of a normal, for one, has no true value."""
         if not self.law:
             return {}
         fine, coarse = (
             self.sample.statistics({"x": self.law.population(size)[None]})[:, 0]
             for size in (_POPULATION, _POPULATION // 4)
         )
-        truths = {}
         with np.errstate(all="ignore"):
-            spreads = self._simulated(200).std(axis=1)
-            for name, value, other, spread in zip(self.names, fine, coarse, spreads, strict=True):
-                scale = max(abs(value), 100 * abs(value - other), spread)
-                if abs(value - other) <= 0.02 * spread and 0 < scale < math.inf:
-                    digits = max(
-                        4 - math.floor(math.log10(scale)),
-                        2 - math.floor(math.log10(spread or scale)),
-                    )
-                    truths[name] = round(float(value), digits) + 0.0
-        return truths
+            doubts, spreads = np.abs(fine - coarse), self._simulated(200).std(axis=1)
+        return {
+            name: _rounded(float(value), max(doubt, 1e-9 * spread))
+            for name, value, doubt, spread in zip(self.names, fine, doubts, spreads, strict=True)
+            if doubt <= 0.05 * spread < math.inf
+        }
 
     @functools.cached_property
     def sampling_distribution(self) -> np.ndarray:
@@ -103,6 +98,11 @@ class Problem:
             for name, text in self.formulas.items()
         ]
         return Source("\n".join([f"# Columns: {columns}", *lines]), "estimate", title="Statistics")
+
+
+def _rounded(value: float, doubt: float) -> float:
+    """Without the figures that are in doubt."""
+    return round(value, -math.ceil(math.log10(doubt))) + 0.0 if doubt else value
 
 
 def _first_mean(table: Table) -> dict[str, str]:

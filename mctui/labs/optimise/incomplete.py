@@ -7,6 +7,7 @@ import numpy as np
 from mctui.errors import InputError, about
 from mctui.files.tables import read_table
 from mctui.labs.bootstrap.columns import dropped_rows, finite_column, numeric_columns
+from mctui.labs.controls import setting_controls
 from mctui.labs.optimise.spec import Problem
 from mctui.methods.bootstrap.statistics import Statistics
 from mctui.methods.optimise.latent.censored import Censored
@@ -53,7 +54,8 @@ def _mixture(target: Problem, table: Table) -> Opened:
     table = table.complete([name])
     weight, sd = (None if each == AUTO else float(each) for each in (target.weight, target.sd))
     model = Mixture(_varied(table, name), weight, sd)
-    return Opened(model, _controls(target, table, name), dropped_rows(table))
+    knobs = setting_controls(target, "weight", "sd", prefix="target.")
+    return Opened(model, [*_controls(target, table, name), *knobs], dropped_rows(table))
 
 
 def _censored(target: Problem, table: Table) -> Opened:

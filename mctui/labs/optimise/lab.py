@@ -89,7 +89,11 @@ class SearchingLab(Lab):
         return [
             Control("target.name", "", name, Knob("A built-in problem"), options=options),
             *self.quest.controls(),
-            Control("target.file", "file", path, file),
+            *(
+                []
+                if isinstance(self.quest, LatentQuest)
+                else [Control("target.file", "file", path, file)]
+            ),
         ]
 
     def run_controls(self) -> list[Control]:

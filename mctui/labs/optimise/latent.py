@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from mctui.errors import InputError
-from mctui.labs.controls import setting_controls
 from mctui.labs.history import History
 from mctui.labs.optimise.incomplete import open_latent
 from mctui.labs.optimise.quest import Quest, leader
@@ -33,9 +32,6 @@ class LatentQuest(Quest):
 
     def __init__(self, target: Problem, spec: OptimiseSpec) -> None:
         self.terrain, self._controls, self._data_cautions = open_latent(target)
-        self._controls += setting_controls(target, "weight", "sd", prefix="target.") * (
-            target.latent == "mixture"
-        )
         self._fixed = _fixed_start(self.terrain, spec.start)
         self.default_chains = 8 if target.latent == "mixture" and not spec.start else 1
 
@@ -49,6 +45,12 @@ class LatentQuest(Quest):
     def outcome(self, chain: Chain) -> dict[str, float]:
         place = zip(self.terrain.names, chain.position[POINT:].tolist(), strict=True)
         return {self.figure: float(chain.position[HEIGHT]), **dict(place)}
+
+    def contenders(self, chains: Sequence[Chain]) -> Sequence[Chain]:
+        """A run that has collapsed onto one value is higher than any true peak, but no answer."""
+        return [
+            each for each in chains if not self.terrain.trouble(each.position[POINT:])
+        ] or chains
 
     def truths(self) -> dict[str, float]:
         if not isinstance(self.terrain, Linkage):
@@ -69,7 +71,7 @@ class LatentQuest(Quest):
         return self._controls
 
     def cautions(self, chains: Sequence[Chain]) -> list[Caution]:
-        best, cautions = leader(chains), list(self._data_cautions)
+        best, cautions = leader(self.contenders(chains)), list(self._data_cautions)
         if trouble := self.terrain.trouble(best.position[POINT:]):
             cautions.append(Caution("unbounded", trouble))
         elif np.isnan(best.position[SAMPLE_SIZE]):
@@ -89,6 +91,7 @@ class LatentQuest(Quest):
         return self.terrain.height.at(point) - float(chain.position[HEIGHT])
 
     def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel:
+        chains = self.contenders(chains)
         paths = [chain.memory["path"] for chain in chains[: history.chains]]
         field = surface(self.terrain, 1.0, chains, history, size, paths)
         if self.terrain.dimension > 1:

@@ -34,6 +34,10 @@ class Quest(ABC):
     @abstractmethod
     def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel: ...
 
+    def contenders(self, chains: Sequence[Chain]) -> Sequence[Chain]:
+        """The runs from which the result is chosen."""
+        return chains
+
     def truths(self) -> dict[str, float]:
         return {}
 

@@ -106,7 +106,7 @@ class Search:
             history.count += steps
 
     def summary(self, spec: OptimiseSpec) -> Summary:
-        quest, best = self.quest, leader(self.chains)
+        quest, best = self.quest, leader(self.quest.contenders(self.chains))
         stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
         truths = {**stated, **quest.truths()}
         outcome = quest.outcome(best)

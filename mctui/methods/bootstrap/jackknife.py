@@ -6,7 +6,7 @@ import numpy as np
 
 from mctui.methods.bootstrap.statistics import Statistics
 
-_MOST_NUMBERS = 2**22
+_MOST_NUMBERS = 2**20
 _BLOCK_NUMBERS = 2**16
 _FEWEST_GROUPS = 40
 
@@ -17,7 +17,7 @@ class Jackknife(NamedTuple):
 
 
 def jackknife(statistics: Statistics, columns: dict[str, np.ndarray]) -> Jackknife:
-    """Leave out each row in turn. Beyond about 2,000 rows that would take too long, so the rows
+    """Leave out each row in turn. Beyond 1,024 rows that would take too long, so the rows
     are dealt into groups, and a group is left out at a time."""
     rows = len(next(iter(columns.values())))
     width = -(-rows // max(_MOST_NUMBERS // rows, _FEWEST_GROUPS))

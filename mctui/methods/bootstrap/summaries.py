@@ -67,7 +67,9 @@ def _moment_ratio(x: np.ndarray, order: int, keep: Keep) -> np.ndarray:
 
 def quantile(x: np.ndarray, level: float, keep: Keep) -> np.ndarray:
     """Interpolated between order statistics, as NumPy and R do by default."""
-    ordered, last = np.sort(x if keep is True else np.where(keep, x, np.inf)), size(x, keep) - 1
+    if keep is True:
+        return _quantile_of_all(x, level)
+    ordered, last = np.sort(np.where(keep, x, np.inf)), size(x, keep) - 1
     place = np.maximum(last, 0) * level
     low, high = (
         np.take_along_axis(ordered, rounded(place).astype(int), 1)
@@ -75,6 +77,15 @@ def quantile(x: np.ndarray, level: float, keep: Keep) -> np.ndarray:
     )
     between = np.where(low == high, low, low + (high - low) * (place % 1))
     return np.where((last < 0) | np.isnan(ordered[:, -1:]), np.nan, between)
+
+
+def _quantile_of_all(x: np.ndarray, level: float) -> np.ndarray:
+    """One partition is quicker than a sort. It puts any NaN in the upper part."""
+    rank, fraction = divmod((x.shape[1] - 1) * level, 1)
+    parted = np.partition(x, int(rank))
+    low = parted[:, int(rank), None]
+    high = parted[:, int(rank) + (fraction > 0) :].min(axis=1, keepdims=True)
+    return np.where(low == high, low, low + (high - low) * fraction)
 
 
 def median(x: np.ndarray, keep: Keep) -> np.ndarray:

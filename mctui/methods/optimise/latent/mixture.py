@@ -1,5 +1,8 @@
 """A mixture of two normals."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
 from mctui.methods.optimise.latent.model import Filled, Latent, normal_lpdf
@@ -26,12 +29,7 @@ class Mixture(Latent):
         self.support = np.array([real, real, [0, 1], positive, positive])[self._free]
         self.cost = self.draw_cost = 2 * len(values)
 
-    def start(self, rng: np.random.Generator) -> np.ndarray:
-        """Where the labels make no difference, the lower component is called the first."""
-        point = super().start(rng)
-        return np.array([*sorted(point[:2]), *point[2:]]) if self._symmetric else point
-
-    def _all(self, parameters: "np.ndarray | tuple[np.ndarray, ...]") -> list:
+    def _all(self, parameters: Iterable[Any]) -> list[Any]:
         given = iter(parameters)
         return [next(given) if np.isnan(fixed) else fixed for fixed in self._fixed]
 
@@ -63,9 +61,14 @@ class Mixture(Latent):
         variances = (shares * np.square(self._values - means[:, None])).sum(axis=1) / sizes
         sds = np.where(sizes > 0, np.sqrt(variances).clip(self._floor), old[3:])
         weight = np.clip(sizes[0] / len(self._values), _RAREST, 1 - _RAREST)
+        if self._symmetric and means[0] > means[1]:  # the labels are arbitrary: lower first
+            means, weight, sds = means[::-1], 1 - weight, sds[::-1]
         return np.array([*means, weight, *sds])[self._free]
 
     def trouble(self, point: np.ndarray) -> str:
+        weight = self._all(point)[2]
+        if min(weight, 1 - weight) < 2 * _RAREST:
+            return "One component has lost all its rows. Give a `start` nearer the data."
         if not self._free[-1] or point[-2:].min() > self._floor:
             return ""
         return (
