@@ -132,13 +132,14 @@ def test_small_tours_are_optimal(count, moves, tmp_path):
 
 
 def test_the_running_length_stays_true_and_a_large_instance_has_no_matrix():
-    session = Session(load_preset("tour", {"target.cities": 5000}))
+    session = Session(load_preset("tour", {"target.cities": 5000, "steps": "auto"}))
     advance(session, 300_000)
     cities, (chain,) = session.lab.quest.terrain, session.lab.searches[0].chains
     assert cities.roads.table.shape == (5000, 3)
     assert -chain.position[HEIGHT] == pytest.approx(cities.length(chain.memory["order"]))
     np.testing.assert_array_equal(chain.memory["order"][chain.memory["place"]], np.arange(5000))
-    assert session.lab.last_step > 10 * Session(load_preset("tour")).lab.last_step
+    small = Session(load_preset("tour", {"steps": "auto"}))
+    assert session.lab.last_step > 10 * small.lab.last_step
 
 
 @pytest.mark.parametrize("rows", ["0,0\n" * 30, "".join(f"{k % 10},0\n" for k in range(30))])
