@@ -1,5 +1,6 @@
 """The labs, by the name that a preset's `lab` key gives. The first is the default."""
 
+from mctui.labs.bootstrap.spec import BootstrapSpec
 from mctui.labs.compare.spec import CompareSpec, SweepSpec
 from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.optimise.spec import OptimiseSpec
@@ -15,5 +16,6 @@ LABS: dict[str, type[Spec]] = {
     "optimise": OptimiseSpec,
     "generate": GenerateSpec,
     "simulate": SimulateSpec,
+    "bootstrap": BootstrapSpec,
     "study": StudySpec,
 }

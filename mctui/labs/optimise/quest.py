@@ -16,6 +16,7 @@ from mctui.results import Caution
 
 class Quest(ABC):
     tall: ClassVar[bool] = False  # its picture wants the whole height of the screen
+    stepwise: ClassVar[bool] = False  # a run may settle at any step, and ends there
     terrain: Terrain
     figure = "best"  # the name of what is optimised
     sense = 1.0  # -1 if that is minimised
@@ -33,11 +34,18 @@ class Quest(ABC):
     @abstractmethod
     def scene(self, chains: Sequence[Chain], history: History, size: Size) -> Panel: ...
 
+    def contenders(self, chains: Sequence[Chain]) -> Sequence[Chain]:
+        """The runs from which the result is chosen."""
+        return chains
+
     def truths(self) -> dict[str, float]:
         return {}
 
     def solution(self, chain: Chain) -> dict[str, Any] | None:
         return None
+
+    def stats(self, chains: Sequence[Chain]) -> dict[str, Any]:
+        return {}
 
     def controls(self) -> list[Control]:
         return []
