@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import click
 
+from mctui.cli.crack import crack_command
 from mctui.cli.listing import list_command
 from mctui.cli.run import run_command
 from mctui.cli.screens import open_command, screenshot_command
@@ -57,7 +58,7 @@ def cli() -> None:
     """
 
 
-for _command in (open_command, run_command, list_command, screenshot_command):
+for _command in (open_command, run_command, list_command, screenshot_command, crack_command):
     cli.add_command(_command)
 
 

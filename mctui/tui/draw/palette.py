@@ -8,6 +8,12 @@ from rich.color_triplet import ColorTriplet
 from rich.style import Style
 
 SHADES = 12
+# Roles for single letters, which colour alone would not pick out.
+_MARKED = {
+    "changed": ("truth", Style(reverse=True)),
+    "doubt": ("warning", Style(underline=True)),
+    "pinned": ("accent", Style(bold=True)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,9 @@ class Palette:
 
     @functools.cache  # noqa: B019 - there are two palettes, and they live for good
     def style(self, role: str, behind: str = "background") -> Style:
+        if role in _MARKED:
+            plain, emphasis = _MARKED[role]
+            return self.style(plain, behind) + emphasis
         colour, background = (Color.from_triplet(self.rgb(each)) for each in (role, behind))
         return Style(
             color=colour, bgcolor=background, bold=role in ("strong", "background") or None

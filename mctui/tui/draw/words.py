@@ -31,15 +31,20 @@ def segments(line: Line, palette: Palette, behind: str = "background") -> list[S
 
 
 def wrap(line: Line, width: int) -> list[Line]:
+    """Rows of at most `width` cells. A piece with the role "break" ends a row."""
     lines: list[list[tuple[str, str]]] = [[]]
     used = 0
     for text, role in line:
+        if role == "break":
+            lines.append([])
+            used = 0
+            continue
         for word in re.findall(r" +|[^ ]+", one_line(text)):
             for piece in chop_cells(word, max(width, 2)):
                 if used + cell_len(piece) > width:
                     lines.append([])
                     used = 0
-                if used or not piece.isspace():
+                if used or piece.strip(" "):
                     lines[-1].append((piece, role))
                     used += cell_len(piece)
     return [line for line in lines if line]

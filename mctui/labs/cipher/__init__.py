@@ -1,0 +1,1 @@
+"""The cipher lab: a substitution cipher, broken while you watch."""

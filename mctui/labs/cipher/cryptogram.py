@@ -1,0 +1,133 @@
+"""The ciphertext, its language, and the part of it that keys are scored on."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mctui.errors import InputError, about
+from mctui.files.text import read_text
+from mctui.labs.cipher.spec import CipherTarget
+from mctui.methods.cipher.alphabet import bare, encode, identity, letter_counts, small, substitute
+from mctui.methods.cipher.language import Language, english, learn
+from mctui.text import listing
+
+MOST_TEXT_BYTES = 16 * 2**20
+MOST_CORPUS_BYTES = 64 * 2**20
+_BLOCK, _BLOCKS = 100, 10  # a long text is scored on this many blocks of this many symbols
+_ENOUGH = 8  # occurrences of a rare letter, for which further blocks are taken
+_LONGEST_MEAN_WORD = 13
+
+
+@dataclass(frozen=True, eq=False)
+class Cryptogram:
+    text: str
+    language: Language
+    spaced: bool
+    excerpt: np.ndarray
+    occurrences: np.ndarray  # of each letter, in the whole text
+    truth: np.ndarray | None  # the key, if the text was encrypted here
+
+    @property
+    def alphabet(self) -> str:
+        return self.language.alphabet
+
+    @property
+    def letters(self) -> int:
+        return int(self.occurrences.sum())
+
+    def read(self, key: np.ndarray) -> str:
+        return substitute(self.text, self.alphabet, key)
+
+    def share(self, chosen: np.ndarray) -> float:
+        """How much of the text the chosen letters make up."""
+        return float(self.occurrences @ chosen[: len(self.alphabet)] / self.letters)
+
+    def right(self, key: np.ndarray) -> float | None:
+        return None if self.truth is None else self.share(key == self.truth)
+
+
+def load_cryptogram(target: CipherTarget, rng: np.random.Generator) -> Cryptogram:
+    with about(f"target.{target.source}"):
+        given = target.ciphertext or target.plaintext or ""
+        text = _tidied(read_text(Path(target.file), MOST_TEXT_BYTES) if target.file else given)
+        if not text.strip():
+            raise InputError("The text is empty.")
+        if not (letters := letter_counts(text)):
+            raise InputError("The text has no letters. Digits and punctuation are not deciphered.")
+        language = _language(target.corpus, letters)
+        _check_script(letters, language)
+    alphabet, size, truth = language.alphabet, len(language.alphabet), None
+    if target.source == "plaintext":
+        truth = identity(size)
+        truth[:size] = rng.permutation(size)
+        text = substitute(text, alphabet, np.argsort(truth[:size]))
+        text = in_groups(text) if target.spaces == "no" else text
+    spaced = {"yes": True, "no": False}.get(target.spaces, has_spaces(text)) and language.has_words
+    symbols = encode(f" {text.rstrip()}", alphabet, spaced)
+    occurrences = np.bincount(symbols, minlength=size)[:size]
+    return Cryptogram(text, language, spaced, _excerpt(symbols, size, spaced), occurrences, truth)
+
+
+def _tidied(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n"))
+
+
+def _language(corpus: str, letters: Counter[str]) -> Language:
+    if not corpus:
+        return english()
+    with about("target.corpus"):
+        accents = any(bare(letter) != letter for letter in letters)
+        return learn(_tidied(read_text(Path(corpus), MOST_CORPUS_BYTES)), accents)
+
+
+def _check_script(letters: Counter[str], language: Language) -> None:
+    if not any(letter in language.alphabet for letter in letters):
+        found = listing(letter for letter, _ in letters.most_common())
+        cause = f"The text's letters ({found}) are not those of {language.name}."
+        raise InputError(f"{cause} Give a corpus in the text's own language.")
+
+
+def has_spaces(text: str) -> bool:
+    """Whether the gaps divide words: not if there are too few, or they come at even intervals."""
+    pieces = [piece for piece in text[:20_000].split() if any(map(str.isalpha, piece))]
+    runs = re.findall(r"[^\W\d_]+", text[:20_000])
+    if not runs or sum(map(len, runs)) > _LONGEST_MEAN_WORD * len(runs):
+        return False
+    if len(pieces) == 1:
+        return len(pieces[0]) <= _LONGEST_MEAN_WORD or len(runs) * 7 > len(pieces[0])
+    lengths = [len(piece) for piece in pieces[:-1]]  # the last group may be short
+    by_letters = [sum(map(str.isalnum, piece)) for piece in pieces[:-1]]
+    even = max(max(Counter(each).values()) for each in (lengths, by_letters))
+    if even >= 4 and even >= 0.8 * len(lengths):
+        return False
+    return sum(map(len, runs)) <= _LONGEST_MEAN_WORD * len(pieces) or len(runs) * 7 > sum(lengths)
+
+
+def in_groups(text: str) -> str:
+    """Capitals in groups of five, as telegraphists sent them."""
+    capitals = (c.upper() if small(c.upper()) == small(c) and c != "ß" else c for c in text)
+    return " ".join(re.findall(".{1,5}", "".join(filter(str.isalpha, capitals))))
+
+
+def _excerpt(symbols: np.ndarray, size: int, spaced: bool) -> np.ndarray:
+    """Blocks from all over a long text, and more for its rare letters. So a book takes no longer
+    than a page, and a q on its last line is still read."""
+    if len(symbols) <= _BLOCK * (_BLOCKS + 2):
+        return symbols.astype(np.int64)
+    cuts = np.arange(0, len(symbols), _BLOCK)
+    if spaced:  # at a gap, if there is one near
+        gaps = np.append(np.flatnonzero(symbols == size), len(symbols))
+        cuts = np.unique(np.minimum(gaps[np.searchsorted(gaps, cuts)], cuts + _BLOCK // 2))
+    block = np.searchsorted(cuts, np.arange(len(symbols)), side="right") - 1
+    chosen = np.zeros(len(cuts), bool)
+    chosen[np.linspace(0, len(cuts) - 1, _BLOCKS).astype(int)] = True
+    for letter in range(size):
+        blocks = block[symbols == letter]
+        spare, lacking = blocks[~chosen[blocks]], _ENOUGH - int(chosen[blocks].sum())
+        if lacking > 0 and len(spare):
+            chosen[spare[np.linspace(0, len(spare) - 1, lacking).astype(int)]] = True
+    return symbols[chosen[block]].astype(np.int64)

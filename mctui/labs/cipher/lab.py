@@ -1,0 +1,170 @@
+"""The cipher lab: an attack, and the ways of looking at it."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from mctui.labs.cipher.attack import Attack
+from mctui.labs.cipher.pages import cipher_page, key_page, text_page
+from mctui.labs.cipher.spec import CipherSpec
+from mctui.labs.cipher.story import last_step, standing
+from mctui.labs.cipher.summary import Answer, Judge, cautions, summarise
+from mctui.labs.cipher.traces import acceptance_trace, right_trace, score_trace
+from mctui.labs.controls import method_controls, setting_controls
+from mctui.labs.lab import Action, Lab, Layout, Look, Source
+from mctui.labs.tables import notes
+from mctui.methods.cipher.registry import SOLVERS
+from mctui.panels import Control, Grid, Option, Panel, Prose, Size
+from mctui.results import Caution, Summary
+from mctui.text import count
+
+_GLOW = 0.1  # seconds for which a changed letter stays lit
+_MOST_EDITED = 100_000  # characters of a file that the editor will take
+
+
+class CipherLab(Lab):
+    def __init__(self, spec: CipherSpec, watched: bool) -> None:
+        self._attack = Attack(spec, watched)
+        self._judge = Judge(self._attack)
+
+    @property
+    def spec(self) -> CipherSpec:
+        return self._attack.spec
+
+    @property
+    def step(self) -> int:
+        return self._attack.search.step
+
+    @property
+    def finished(self) -> bool:
+        return self._attack.search.finished
+
+    @property
+    def layout(self) -> Layout:
+        known = self._attack.cryptogram.truth is not None
+        return (
+            ("text", "cipher"),
+            ("score",),
+            ("acceptance",),
+            ("right", "best") if known else ("best",),
+            ("key", "notes"),
+        )
+
+    def advance(self, steps: int) -> None:
+        self._attack.advance(steps)
+
+    def change(self, spec: CipherSpec, label: str) -> None:
+        self._attack.change(spec, label)
+
+    def estimate_names(self) -> Sequence[str]:
+        return ["score"] if self._attack.cryptogram.truth is None else ["score", "right"]
+
+    def summary(self) -> Summary:
+        return summarise(self._attack, self._judge.answer())
+
+    def tables(self, summary: Summary) -> Sequence[Grid | Prose]:
+        assert summary.solution
+        key, doubtful = summary.solution["key"], summary.solution["doubtful"]
+        rows = {"cipher": "".join(key), "plain": "".join(key.values())}
+        if doubtful:
+            rows["doubt"] = "".join("?" if each in doubtful else " " for each in key.values())
+        lines = summary.solution["plaintext"].strip("\n").split("\n")
+        return [
+            Prose(paragraphs=[[(line, "text")] for line in lines]),
+            Prose(paragraphs=[[(f"{n:<7}", "muted"), (row, "text")] for n, row in rows.items()]),
+        ]
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        attack, answer = self._attack, self._judge.answer()
+        judged = self.finished or self.step >= self.last_step
+        warnings = cautions(attack, answer) if judged else []
+        builders = self._builders(answer, warnings, resting)
+        target = setting_controls(self.spec.target, prefix="target.")
+        by_name = {control.label: control for control in target}
+        return Look(
+            layout=self.layout,
+            progress=f"step {count(self.step)}",
+            panels={name: builders[name](wanted[name]) for name in wanted if name in builders},
+            controls={
+                "Target": target,
+                "Method": self._method_controls(),
+                "Run": setting_controls(self.spec, "seed"),
+            },
+            story=last_step(attack),
+            warnings=warnings,
+            verdict=standing(attack, answer),
+            source=self._source(),
+            actions=[
+                Action("p", "pin", control=by_name["pins"]),
+                self._switch(answer),
+                Action("b", "file", control=by_name["file"]),
+            ],
+        )
+
+    def _builders(
+        self, answer: Answer, warnings: Sequence[Caution], resting: bool
+    ) -> dict[str, Callable[[Size], Panel]]:
+        attack, spec, method = self._attack, self.spec, self.spec.method
+        cipher, key = attack.cryptogram, attack.search.walker.key
+        pinned = {cipher.alphabet[letter]: "pinned" for letter in attack.pins}
+        settled = self._named(answer.doubtful, "doubt") | pinned
+        roles = settled if self.finished else self._named(self._lit(resting), "changed") | pinned
+        credit = f"{method.name}: {method.help}. {method.citation}."
+        return {
+            "text": lambda size: text_page(cipher, key, roles, size, self._share(key)),
+            "cipher": lambda size: cipher_page(cipher, key, roles, size),
+            "best": lambda size: text_page(
+                cipher, answer.key, settled, size._replace(height=0), self._share(answer.key)
+            ),
+            "key": lambda size: key_page(cipher, key, roles, size),
+            "score": lambda _: score_trace(attack),
+            "acceptance": lambda _: acceptance_trace(attack),
+            "notes": lambda _: notes(spec.title, spec.about, credit, warnings),
+            **({} if cipher.truth is None else {"right": lambda _: right_trace(attack)}),
+        }
+
+    def _named(self, chosen: np.ndarray, role: str) -> dict[str, str]:
+        pairs = zip(self._attack.cryptogram.alphabet, chosen, strict=False)
+        return {letter: role for letter, is_chosen in pairs if is_chosen}
+
+    def _lit(self, resting: bool) -> np.ndarray:
+        """The letters that the latest accepted swaps changed."""
+        changed_at = self._attack.search.walker.changed_at
+        steps = 1 if resting else max(_GLOW * (self.spec.view.speed or 10**6), 1)
+        latest = np.sort(changed_at)[-4]  # more than two swaps' worth would light the whole page
+        return (changed_at > self.step - steps) & (changed_at >= latest)
+
+    def _share(self, key: np.ndarray) -> str:
+        right = self._attack.cryptogram.right(key)
+        return "" if right is None else f"{np.floor(100 * right):.0f}% right"
+
+    def _method_controls(self) -> list[Control]:
+        options = [Option(name, solver.help) for name, solver in SOLVERS.items()]
+        tuned = self.spec.method.tuned(self._attack.search.letters)
+        controls = method_controls("method", self.spec.method, options, tuned, ())
+        top = self._attack.cryptogram.language.top_order
+        return [
+            dataclasses.replace(each, value=min(each.value, top)) if each.label == "order" else each
+            for each in controls
+        ]
+
+    def _source(self) -> Source | None:
+        target, text = self.spec.target, self._attack.cryptogram.text
+        if target.plaintext is not None:
+            title = "Text to encrypt (esc, then i, to paste a ciphertext)"
+            return Source(target.plaintext, "target.plaintext", title=title, prose=True)
+        title = "Ciphertext (esc, then i, to encrypt a text)"
+        source = Source(text, "target.ciphertext", title=title, prose=True)
+        return source if len(text) <= _MOST_EDITED else None
+
+    def _switch(self, answer: Answer) -> Action:
+        """Between editing a text to encrypt and editing a ciphertext."""
+        cipher = self._attack.cryptogram
+        if cipher.truth is None:
+            return Action(
+                "i", "encrypt", {"target.plaintext": cipher.read(answer.key)[:_MOST_EDITED]}
+            )
+        return Action(
+            "i", "own cipher", {"target.ciphertext": cipher.text, "target.spaces": "auto"}
+        )

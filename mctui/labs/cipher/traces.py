@@ -1,0 +1,61 @@
+"""The search over time."""
+
+import numpy as np
+
+from mctui.labs.cipher.attack import Attack, Moment
+from mctui.panels import Panel, Plot, Rule, Series, message
+from mctui.text import number
+
+_RECENT = 300  # moments
+_MOST_MARKS = 12
+_WINDOW = 20  # moments over which the acceptance is taken
+
+
+def _moments(attack: Attack) -> list[Moment]:
+    now = attack.now()
+    moments = attack.moments + [now] * (now.step > attack.moments[-1].step)
+    return moments[-_RECENT:] if attack.spec.view.trace == "recent" else moments
+
+
+def _marks(attack: Attack, since: int) -> list[Rule]:
+    marks = [(step, label) for step, label in attack.marks[-_MOST_MARKS:] if step >= since]
+    return [
+        Rule(step, "warning", vertical=True, label=label if place == len(marks) else "")
+        for place, (step, label) in enumerate(marks, 1)
+    ]
+
+
+def score_trace(attack: Attack) -> Panel:
+    steps, scores, _, _ = zip(*_moments(attack), strict=True)
+    truth = attack.cryptogram.truth
+    rules = [] if truth is None else [Rule(attack.score(truth), "truth", label="true key")]
+    return Plot(
+        f"{scores[-1]:.2f} nats a letter",
+        [Series(np.array(steps), np.array(scores), "estimate")],
+        [*rules, *_marks(attack, steps[0])],
+    )
+
+
+def acceptance_trace(attack: Attack) -> Panel:
+    steps, accepted = np.array([(each.step, each.accepted) for each in _moments(attack)]).T
+    if len(steps) < 2:
+        return message("No swap has been tried yet.")
+    later = np.arange(1, len(steps))
+    earlier = np.maximum(later - _WINDOW, 0)
+    rate = (accepted[later] - accepted[earlier]) / (steps[later] - steps[earlier])
+    return Plot(
+        number(rate[-1], 2),
+        [Series(steps[later], rate, "estimate")],
+        _marks(attack, steps[0]),
+        y_range=(0.0, max(1.1 * rate.max(), 0.1)),
+    )
+
+
+def right_trace(attack: Attack) -> Panel:
+    steps, _, _, right = zip(*_moments(attack), strict=True)
+    return Plot(
+        f"{right[-1]:.0%} of the letters",
+        [Series(np.array(steps), 100 * np.array(right), "good")],
+        _marks(attack, steps[0]),
+        y_range=(0.0, 100.0),
+    )

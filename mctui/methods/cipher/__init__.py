@@ -1,0 +1,1 @@
+"""Breaking substitution ciphers: statistics of a language, and chains over keys."""
