@@ -20,6 +20,7 @@ MOST_CORPUS_BYTES = 64 * 2**20
 _BLOCK, _BLOCKS = 100, 10  # a long text is scored on this many blocks of this many symbols
 _ENOUGH = 8  # occurrences of a rare letter, for which further blocks are taken
 _LONGEST_MEAN_WORD = 13
+_SHORTEST_MEAN_CLAUSE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,23 +94,25 @@ def _check_script(letters: Counter[str], language: Language) -> None:
 
 def has_spaces(text: str) -> bool:
     """Whether the gaps divide words: not if there are too few, or they come at even intervals."""
-    pieces = [piece for piece in text[:20_000].split() if any(map(str.isalpha, piece))]
-    runs = re.findall(r"[^\W\d_]+", text[:20_000])
-    if not runs or sum(map(len, runs)) > _LONGEST_MEAN_WORD * len(runs):
+    sample = text[:100_000]
+    runs, pieces = re.findall(r"[^\W\d_]+", sample), sample.split()
+    if _are_groups(runs) or _are_groups(pieces):
         return False
-    if len(pieces) == 1:
-        return len(pieces[0]) <= _LONGEST_MEAN_WORD or len(runs) * 7 > len(pieces[0])
-    lengths = [len(piece) for piece in pieces[:-1]]  # the last group may be short
-    by_letters = [sum(map(str.isalnum, piece)) for piece in pieces[:-1]]
-    even = max(max(Counter(each).values()) for each in (lengths, by_letters))
-    if even >= 4 and even >= 0.8 * len(lengths):
-        return False
-    return sum(map(len, runs)) <= _LONGEST_MEAN_WORD * len(pieces) or len(runs) * 7 > sum(lengths)
+    letters = sum(map(len, runs))
+    punctuated = letters < _SHORTEST_MEAN_CLAUSE * len(runs)  # as by underscores
+    return punctuated or letters <= _LONGEST_MEAN_WORD * len(pieces)
+
+
+def _are_groups(pieces: list[str]) -> bool:
+    lengths = Counter(map(len, pieces[:-1]))  # the last group may be short
+    even = max(lengths.values(), default=0)
+    fewest = 3 if "".join(pieces).isupper() else 5
+    return even >= fewest and even >= 0.85 * lengths.total()
 
 
 def in_groups(text: str) -> str:
     """Capitals in groups of five, as telegraphists sent them."""
-    capitals = (c.upper() if small(c.upper()) == small(c) and c != "ß" else c for c in text)
+    capitals = (c.upper() if small(c.upper()) == c else c for c in text)
     return " ".join(re.findall(".{1,5}", "".join(filter(str.isalpha, capitals))))
 
 

@@ -79,7 +79,7 @@ class CipherLab(Lab):
         attack, answer = self._attack, self._judge.answer()
         judged = self.finished or self.step >= self.last_step
         warnings = cautions(attack, answer) if judged else []
-        builders = self._builders(answer, warnings, resting)
+        builders = self._builders(answer, warnings)
         target = setting_controls(self.spec.target, prefix="target.")
         by_name = {control.label: control for control in target}
         return Look(
@@ -103,13 +103,13 @@ class CipherLab(Lab):
         )
 
     def _builders(
-        self, answer: Answer, warnings: Sequence[Caution], resting: bool
+        self, answer: Answer, warnings: Sequence[Caution]
     ) -> dict[str, Callable[[Size], Panel]]:
         attack, spec, method = self._attack, self.spec, self.spec.method
         cipher, key = attack.cryptogram, attack.search.walker.key
         pinned = {cipher.alphabet[letter]: "pinned" for letter in attack.pins}
         settled = self._named(answer.doubtful, "doubt") | pinned
-        roles = settled if self.finished else self._named(self._lit(resting), "changed") | pinned
+        roles = settled if self.finished else self._named(self._lit(), "changed") | pinned
         credit = f"{method.name}: {method.help}. {method.citation}."
         return {
             "text": lambda size: text_page(cipher, key, roles, size, self._share(key)),
@@ -128,12 +128,11 @@ class CipherLab(Lab):
         pairs = zip(self._attack.cryptogram.alphabet, chosen, strict=False)
         return {letter: role for letter, is_chosen in pairs if is_chosen}
 
-    def _lit(self, resting: bool) -> np.ndarray:
-        """The letters that the latest accepted swaps changed."""
+    def _lit(self) -> np.ndarray:
+        """The letters that the latest accepted swap changed. More would light the whole page."""
         changed_at = self._attack.search.walker.changed_at
-        steps = 1 if resting else max(_GLOW * (self.spec.view.speed or 10**6), 1)
-        latest = np.sort(changed_at)[-4]  # more than two swaps' worth would light the whole page
-        return (changed_at > self.step - steps) & (changed_at >= latest)
+        steps = max(_GLOW * (self.spec.view.speed or 10**6), 1)
+        return (changed_at > self.step - steps) & (changed_at == changed_at.max())
 
     def _share(self, key: np.ndarray) -> str:
         right = self._attack.cryptogram.right(key)

@@ -19,7 +19,8 @@ _APOSTROPHE = re.compile(r"(?<=[^\W\d_])['’](?=[^\W\d_])")
 
 
 def small(character: str) -> str:
-    return character.lower()[0]
+    lower = character.lower()
+    return lower if len(lower) == 1 else character
 
 
 def bare(letter: str) -> str:
