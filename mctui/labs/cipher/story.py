@@ -4,39 +4,42 @@ import math
 
 from mctui.labs.cipher.attack import Attack
 from mctui.labs.cipher.summary import Answer, doubtful_letters
-from mctui.methods.cipher.walk import GAIN, TAKEN, TEMPERATURE, WERE_A, WERE_B, A, B, U
-from mctui.methods.explain import BAR, ratio
+from mctui.methods.cipher.walk import GAIN, HOPELESS, TAKEN, TEMPERATURE, WERE_A, WERE_B, A, B, U
+from mctui.methods.explain import BAR
 from mctui.panels import Line
 from mctui.text import listing, number
 
 
 def last_step(attack: Attack) -> list[Line]:
-    """`swap q→e, x→t | score −4.2 | ratio exp(−4.2/2) = 0.12 | u = 0.62 ≥ ratio | rejected`."""
+    """`swap e and t | loses 4.2 nats | ratio exp(-4.2/2) = 0.12 | u = 0.62 ≥ ratio | rejected`."""
     if not attack.search.step:
         return []
-    numbers, alphabet = attack.search.walker.numbers, attack.cryptogram.alphabet
+    numbers, alphabet = attack.search.walker.numbers.tolist(), attack.cryptogram.alphabet
     a, b, meant_a, meant_b = (alphabet[int(numbers[k])] for k in (A, B, WERE_A, WERE_B))
-    gain, temperature, accepted = numbers[GAIN], numbers[TEMPERATURE], bool(numbers[TAKEN])
-    if temperature:
-        shown = ratio(float(gain) / float(temperature))
-        weight = f"ratio exp({number(gain)}/{number(temperature)}) = {shown}"
-    else:
-        weight = f"ratio {'0' if gain < 0 else number(math.inf) if gain else '1'} at temperature 0"
+    accepted = bool(numbers[TAKEN])
+    reasons = _reasons(numbers[GAIN], numbers[TEMPERATURE], numbers[U], accepted)
     return [
         [
             ("swap ", "text"),
             (f"{meant_a} and {meant_b}", "strong"),
             (f" (cipher {a} and {b})", "muted"),
-            BAR,
-            (f"{'gains' if gain >= 0 else 'loses'} {number(abs(gain))} nats", "text"),
-            BAR,
-            (weight, "text"),
-            BAR,
-            (f"u = {number(numbers[U])} {'<' if accepted else '≥'} ratio", "text"),
+            *(piece for reason in reasons for piece in (BAR, (reason, "text"))),
             BAR,
             ("✓\u00a0accepted", "good") if accepted else ("×\u00a0rejected", "bad"),
         ]
     ]
+
+
+def _reasons(gain: float, temperature: float, u: float, accepted: bool) -> list[str]:
+    if gain == -math.inf:
+        return [f"loses over {-HOPELESS:.0f} nats by its letters, so its words are not read"]
+    change = f"{'gains' if gain >= 0 else 'loses'} {number(abs(gain))} nats"
+    if not temperature:
+        return [change, "at temperature 0 no loss is accepted"]
+    exponent = gain / temperature
+    value = f" = {number(math.exp(exponent))}" if abs(exponent) < 700 else ""
+    ratio = f"ratio exp({number(gain)}/{number(temperature)}){value}"
+    return [change, ratio, f"u = {number(u)} {'<' if accepted else '≥'} ratio"]
 
 
 def standing(attack: Attack, answer: Answer) -> Line:

@@ -12,7 +12,7 @@ from mctui.text import listing
 
 SURE = 3.0  # nats: a letter is in doubt unless its reading is 20 times as likely as any other
 _FEWEST_LETTERS = {True: 50, False: 80}  # with and without spaces
-_LEAST_FLUENCY = 0.15  # nats a letter
+_LEAST_FLUENCY = {True: 0.7, False: 0.4}  # nats a letter; English has about 1.7 and 1.1
 _MOST_DOUBT = 0.1
 
 
@@ -35,7 +35,7 @@ class Judge:
 
     def answer(self) -> Answer:
         """`fluency` is how much better a letter is foretold by the letters before it than by
-        its frequency alone. In gibberish the context misleads, and it is negative."""
+        its frequency alone. In gibberish the context is no help."""
         search = self._attack.search
         key = search.answer()
         doubtful = (search.margins(key) < SURE) & (search.occurrences > 0)
@@ -64,7 +64,7 @@ def _reason_to_doubt(attack: Attack, answer: Answer) -> str:
             f"The text is short. Below {fewest} letters{kind} a wrong key can read as well as the "
             f"right one, and this has {cipher.letters}. Pin the letters that you know."
         )
-    if answer.fluency < _LEAST_FLUENCY:
+    if answer.fluency < _LEAST_FLUENCY[cipher.spaced]:
         causes = "It may not be a simple substitution, or may need a corpus in its own language."
         if attack.pins:
             causes = "A pin may be wrong."

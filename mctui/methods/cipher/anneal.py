@@ -6,7 +6,7 @@ from mctui.methods.cipher.solver import HOTTEST, Plan, Solver, Stage
 from mctui.settings import AUTO, Slider, Switch, Tunable
 
 _COOLING = 0.5
-_WORD_WEIGHT = 0.7
+_WORD_WEIGHT = 0.85
 _WORD_TEMPERATURE = 2.5
 _WORD_COOLING = 0.25
 
@@ -40,7 +40,7 @@ class Anneal(Solver):
         A short text has wrong keys that are easy to reach, so more starts must agree."""
         auto = {
             "temperature": round(0.26 * letters**0.68, 1),
-            "agree": min(max(800 // letters, 3), 12),
+            "agree": min(max(400 // letters, 3), 6),
         }
         return {knob: value for knob, value in auto.items() if getattr(self, knob) == AUTO}
 

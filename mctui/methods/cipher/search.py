@@ -55,15 +55,14 @@ class Search:
         return float(self.stage.temperatures(min(self._done, self.stage.steps - 1), 1)[0])
 
     def configure(self, solver: Solver, pins: Mapping[int, int]) -> None:
-        """Go on from the present key. Under another score or other pins, what the earlier starts
-        found is no longer comparable, and is forgotten."""
+        """Go on from the present key. Under another score or other pins, or once the search
+        has finished, what the earlier starts found is forgotten."""
         self.plan = solver.plan(self.letters)
         weight = self.plan.stages[-1].words
         basis = (solver.name, solver.order, weight, dict(pins))
         if self.finished:  # a change sets it going again, gently, from the answer
             self._stage, self._done = len(self.plan.stages) - 1, 0
-            self.starts = self.agreeing = 0
-        if basis != self._basis:
+        if self.finished or basis != self._basis:
             self._basis = basis
             self.scorer = Scorer(self._symbols, self._spaced, self._language, solver.order, weight)
             self._stage = min(self._stage, len(self.plan.stages) - 1)

@@ -12,7 +12,7 @@ from mctui.methods.cipher.words import Words, word_level
 
 # A walker's numbers. The last eight describe its latest step.
 LETTERS, LEVEL, BEST, STEPS, ACCEPTED, A, B, WERE_A, WERE_B, GAIN, U, TEMPERATURE, TAKEN = range(13)
-HOPELESS = -25.0  # a swap that loses this much by its letters is not worth reading as words
+HOPELESS = -25.0  # a swap that loses this much by its letters is refused unread
 
 
 class Score(NamedTuple):
@@ -66,7 +66,7 @@ def _level_after(score: Score, walker: Walker, a: int, b: int, letters: float) -
     if score.weight == 0.0:
         return letters
     if letters - walker.numbers[LETTERS] < HOPELESS:
-        return walker.numbers[LEVEL] + 2.0 * (letters - walker.numbers[LETTERS])
+        return -math.inf
     swap(score.grams, walker.cells, walker.key, a, b)
     words = word_level(score.words, score.grams, walker.cells, walker.key)
     swap(score.grams, walker.cells, walker.key, a, b)
