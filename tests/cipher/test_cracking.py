@@ -29,6 +29,10 @@ def test_everything_but_the_letters_is_kept():
     assert all(encrypt(plain) == cipher for cipher, plain in result.solution["key"].items())
 
 
+def test_colour_codes_are_not_deciphered():
+    assert crack(f"\x1b[1;32m{encrypt(NOTICE)}\x1b[0m").solution["plaintext"] == NOTICE
+
+
 @pytest.mark.parametrize(
     ("text", "spaced"),
     [

@@ -21,6 +21,7 @@ _BLOCK, _BLOCKS = 100, 10  # a long text is scored on this many blocks of this m
 _ENOUGH = 8  # occurrences of a rare letter, for which further blocks are taken
 _LONGEST_MEAN_WORD = 13
 _SHORTEST_MEAN_CLAUSE = 8
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,8 @@ def load_cryptogram(target: CipherTarget, rng: np.random.Generator) -> Cryptogra
 
 
 def _tidied(text: str) -> str:
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n"))
+    """A terminal's colour codes go, for the m that ends each is no letter of the cipher."""
+    return unicodedata.normalize("NFC", _COLOUR_CODE.sub("", text).replace("\r\n", "\n"))
 
 
 def _language(corpus: str, letters: Counter[str]) -> Language:

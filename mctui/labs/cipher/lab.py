@@ -10,7 +10,7 @@ from mctui.labs.cipher.pages import cipher_page, key_page, text_page
 from mctui.labs.cipher.spec import CipherSpec
 from mctui.labs.cipher.story import last_step, standing
 from mctui.labs.cipher.summary import Answer, Judge, cautions, summarise
-from mctui.labs.cipher.traces import acceptance_trace, right_trace, score_trace
+from mctui.labs.cipher.traces import acceptance_trace, percent, right_trace, score_trace
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look, Source
 from mctui.labs.tables import notes
@@ -136,7 +136,7 @@ class CipherLab(Lab):
 
     def _share(self, key: np.ndarray) -> str:
         right = self._attack.cryptogram.right(key)
-        return "" if right is None else f"{np.floor(100 * right):.0f}% right"
+        return "" if right is None else f"{percent(right)} right"
 
     def _method_controls(self) -> list[Control]:
         options = [Option(name, solver.help) for name, solver in SOLVERS.items()]

@@ -11,6 +11,11 @@ _MOST_MARKS = 12
 _WINDOW = 20  # moments over which the acceptance is taken
 
 
+def percent(share: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{int(100 * share)}%"
+
+
 def _moments(attack: Attack) -> list[Moment]:
     now = attack.now()
     moments = attack.moments + [now] * (now.step > attack.moments[-1].step)
@@ -54,7 +59,7 @@ def acceptance_trace(attack: Attack) -> Panel:
 def right_trace(attack: Attack) -> Panel:
     steps, _, _, right = zip(*_moments(attack), strict=True)
     return Plot(
-        f"{right[-1]:.0%} of the letters",
+        f"{percent(right[-1])} of the letters",
         [Series(np.array(steps), 100 * np.array(right), "good")],
         _marks(attack, steps[0]),
         y_range=(0.0, 100.0),
