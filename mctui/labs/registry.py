@@ -1,6 +1,7 @@
 """The labs, by the name that a preset's `lab` key gives. The first is the default."""
 
 from mctui.labs.bootstrap.spec import BootstrapSpec
+from mctui.labs.cipher.spec import CipherSpec
 from mctui.labs.compare.spec import CompareSpec, SweepSpec
 from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.optimise.spec import OptimiseSpec
@@ -17,5 +18,6 @@ LABS: dict[str, type[Spec]] = {
     "generate": GenerateSpec,
     "simulate": SimulateSpec,
     "bootstrap": BootstrapSpec,
+    "cipher": CipherSpec,
     "study": StudySpec,
 }
