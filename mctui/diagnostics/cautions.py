@@ -6,6 +6,7 @@ import numpy as np
 
 from mctui.diagnostics.convergence import FEWEST_DRAWS
 from mctui.diagnostics.ledger import Sample
+from mctui.diagnostics.pareto import lacks_variance
 from mctui.results import Caution, Estimate
 from mctui.text import count, listing, number
 
@@ -54,6 +55,28 @@ def mixing(estimates: Mapping[str, Estimate], sample: Sample, advice: str) -> li
         then = "Run for longer." if rhats else advice
         cautions.append(Caution("low-ess", f"{facts}; aim for {FEWEST_EFFECTIVE}. {then}"))
     return cautions
+
+
+def heavy_tails(
+    estimates: Mapping[str, Estimate], draws: Mapping[str, np.ndarray]
+) -> list[Caution]:
+    """For independent draws, whose largest values can be taken at their word."""
+    names = [n for n, e in estimates.items() if e.se and lacks_variance(np.abs(draws[n] - e.q50))]
+    message = (
+        f"The draws of {listing(names)} seem to have no variance, so the error is too small. For "
+        "an integral, draw from a law that is shaped more like the integrand, with heavier tails."
+    )
+    return [Caution("heavy-tail", message)] if names else []
+
+
+def no_hits(estimates: Mapping[str, Estimate], draws: int) -> list[Caution]:
+    names = [n for n, e in estimates.items() if e.value == 0 and e.sd == 0 and e.truth != 0]
+    message = (
+        f"No draw has given {listing(names)} anything but 0. A chance under "
+        f"{number(3 / max(draws, 3), 1)} is easily missed: run for longer, or use "
+        "`importance` with a proposal that goes there."
+    )
+    return [Caution("no-hits", message)] if names and draws >= FEWEST_EFFECTIVE else []
 
 
 def undefined(estimates: Mapping[str, Estimate], sample: Sample) -> list[Caution]:

@@ -5,8 +5,9 @@ of the range and, in two dimensions, both orders of integration agree on it.
 """
 
 import functools
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from mctui.diagnostics.quadrature import (
     Weighed,
 )
 from mctui.model import graph
+from mctui.model.compiler import Function
 from mctui.model.model import Model, landmarks
 from mctui.model.quantities import Quantities
 
@@ -27,6 +29,7 @@ _DIED_AWAY = 1e-6
 _DIVERGES = 1e-3
 _BUDGET = 6e9  # arithmetic operations, a few seconds' worth
 _OVERHEAD = 200  # the same, spent here on each point
+_SIGN = "the sign"
 _BATCH = 128  # inner integrals at a time
 _UNDERFLOWS = 900.0  # log density under the highest peak
 
@@ -46,7 +49,21 @@ def exact_answers(
     """`checkpoint` is called often, and may raise to abandon the work."""
     if model.dimension > 2 or model.variable:
         return Exact()
-    problem = _Problem(model, quantities, checkpoint)
+    exact = _attempt(_Problem(model, quantities, checkpoint))
+    means, meanless = (
+        dict(exact.means),
+        [n for n in exact.meanless if n not in quantities.integrands],
+    )
+    for name, integrand in quantities.integrands.items():
+        if integrand is not None and name not in means:
+            found = _attempt(_Integral(model, quantities, checkpoint, integrand))
+            meanless += [name] * found.improper
+            if _SIGN in found.means and found.log_mass is not None and found.log_mass < 700:
+                means[name] = found.means[_SIGN] * math.exp(found.log_mass)
+    return replace(exact, means=means, meanless=tuple(meanless))
+
+
+def _attempt(problem: "_Problem") -> Exact:
     try:
         with np.errstate(all="ignore"):
             return problem.solve()
@@ -61,7 +78,7 @@ class _Problem:
         self._model, self._quantities, self._checkpoint = model, quantities, checkpoint
         self._cost = model.log_density.cost + _OVERHEAD
         self._cheap = self._cost < 1000
-        self._spent = 0.0
+        self._spent, self._names = 0.0, quantities.names
         self._highest = (-np.inf, np.zeros(model.dimension))
         marks = landmarks(model.log_density_node, model.support_node, *quantities.nodes)
         self._axes = [
@@ -93,7 +110,7 @@ class _Problem:
         )
         rounding = 10 * np.maximum(apart, 1e-12 * first.sizes[0])
         means = np.where(np.abs(first.values[0]) < rounding, 0.0, first.values[0])
-        names = list(enumerate(self._quantities.names, 1))
+        names = list(enumerate(self._names, 1))
         return Exact(
             means={name: float(f"{means[k]:.12g}") for k, name in names if trusted[k]},
             marginals={
@@ -104,18 +121,24 @@ class _Problem:
             meanless=tuple(name for k, name in names if diverges[k]),
         )
 
+    def _log_density(self, points: np.ndarray) -> np.ndarray:
+        return self._model.log_density(points)[0]
+
+    def _extras(self, points: np.ndarray) -> np.ndarray:
+        return self._quantities.extras(points)
+
     def _overflows(self) -> bool:
         """Whether the density rises until it is too large for a float."""
         point = self._highest[1]
         steps = np.concatenate([np.diag(point), -np.diag(point)]) / 100
-        return bool((self._model.log_density(point + steps[steps.any(axis=1)])[0] == np.inf).any())
+        return bool((self._log_density(point + steps[steps.any(axis=1)]) == np.inf).any())
 
     def _levels(self, points: np.ndarray) -> np.ndarray:
         self._checkpoint()
         self._spent += len(points) * self._cost
         if self._spent > _BUDGET:
             raise OutOfReach
-        levels, _ = self._model.log_density(points)
+        levels = self._log_density(points)
         levels[~(levels < np.inf)] = -np.inf
         if levels.max(initial=-np.inf) > self._highest[0]:
             self._highest = levels.max(), points[levels.argmax()]
@@ -132,7 +155,7 @@ class _Problem:
 
         def integrand(owner: np.ndarray, t: np.ndarray) -> Weighed:
             points, levels = locate(owner, t)
-            values = np.column_stack([np.ones(len(t)), points, self._quantities.extras(points)])
+            values = np.column_stack([np.ones(len(t)), points, self._extras(points)])
             return Weighed(levels, values, np.abs(values), np.zeros_like(values))
 
         return lambda owner, t: locate(owner, t)[1], integrand
@@ -173,6 +196,24 @@ class _Problem:
         """Comparisons make jumps, which are likely to be at the landmarks."""
         nodes = graph.ordered([self._model.log_density_node, *self._quantities.nodes])
         return self._cheap and any(node.op in ("<", "<=") for node in nodes)
+
+
+class _Integral(_Problem):
+    """The integral of f as the mass of |f| times the mean of its sign, for when f reaches so far
+    beyond the density that their ratio overflows."""
+
+    def __init__(
+        self, model: Model, quantities: Quantities, checkpoint: Callable[[], None], f: graph.Node
+    ) -> None:
+        super().__init__(model, quantities, checkpoint)
+        self._f, self._names = Function(f), [*model.names, _SIGN]
+
+    def _log_density(self, points: np.ndarray) -> np.ndarray:
+        inside = super()._log_density(points) > -np.inf
+        return np.where(inside, np.log(np.abs(self._f(points)[0])), -np.inf)
+
+    def _extras(self, points: np.ndarray) -> np.ndarray:
+        return np.sign(np.nan_to_num(self._f(points)[0]))[:, None]
 
 
 def _far_out(integrals: Integrals, axis: Axis) -> bool:

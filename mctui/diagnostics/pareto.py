@@ -12,7 +12,7 @@ def pareto_k(weights: np.ndarray) -> float:
     Zhang and Stephens (2009) with the weak prior of Vehtari and others (2024). The weights have
     1/k moments. NaN if there are too few, or if they are all but equal."""
     weights = weights.ravel()
-    size = math.ceil(min(len(weights) / 5, 3 * math.sqrt(len(weights))))
+    size = _tail_size(len(weights))
     if size < 5:
         return math.nan
     top = np.sort(np.partition(weights, -size - 1)[-size - 1 :])
@@ -28,3 +28,13 @@ def pareto_k(weights: np.ndarray) -> float:
         posterior = np.exp(profile - profile.max())
         shape = np.log1p(-excess * (rates @ posterior) / posterior.sum()).mean()
     return float((count * shape + 5) / (count + 10))
+
+
+def lacks_variance(sizes: np.ndarray) -> bool:
+    """Whether the Pareto k of these is over ½ by more than twice its own standard error."""
+    k = pareto_k(sizes) if np.isfinite(sizes).all() else math.nan
+    return k > 0.5 and k - 2 * (1 + k) / math.sqrt(_tail_size(sizes.size)) > 0.5
+
+
+def _tail_size(count: int) -> int:
+    return math.ceil(min(count / 5, 3 * math.sqrt(count)))

@@ -97,3 +97,9 @@ def resampling(weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     marks = (rng.random() + np.arange(weights.size)) * (cumulative[-1] / weights.size)
     chosen = np.minimum(np.searchsorted(cumulative, marks, side="right"), weights.size - 1)
     return rng.permutation(chosen).reshape(weights.shape)
+
+
+def worth(sizes: np.ndarray) -> float:
+    """How many equal terms a sum of these is worth."""
+    sizes = sizes / (sizes.max(initial=0) or 1.0)
+    return float(sizes.sum() ** 2 / ((sizes**2).sum() or 1.0))

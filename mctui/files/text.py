@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import uuid
+from itertools import islice
 from pathlib import Path
 
 from mctui.errors import InputError
@@ -20,8 +21,8 @@ _NOT_WESTERN = re.compile("[^\x00-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]|\ufffd")
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
-        with path.open("rb") as file:
-            raw = file.read(most_bytes + 1)
+        with path.open("rb") as file:  # in pieces, since a read reserves all that it asks for
+            raw = b"".join(islice(iter(lambda: file.read(2**20), b""), most_bytes // 2**20 + 1))
     except (OSError, ValueError) as error:
         raise InputError(f"`{path}` cannot be read: {_reason(error)}.") from None
     if len(raw) > most_bytes:

@@ -39,6 +39,7 @@ def missed_points(model: Model, parts: list[Part], inside: np.ndarray) -> tuple[
     """Points beside `inside` where the target has density but no draw can fall, and in words what
     the proposal does cover."""
     spread, found, covers = np.linspace(-12, 12, 49), [np.zeros((0, model.dimension))], ""
+    negligible = model.log_density.at(inside) - 30
     for part in (part for part in parts if part.law.low.known and part.law.high.known):
         reach = [Value(end, part.size).numbers for end in (part.law.low, part.law.high)]
         for i, low, high in zip(part.places, *reach, strict=True):
@@ -48,7 +49,7 @@ def missed_points(model: Model, parts: list[Part], inside: np.ndarray) -> tuple[
                     points[:, i] = constrain(spread, *gap)
                     points[:, i] = np.round(points[:, i]) if part.law.discrete else points[:, i]
                     points = points[(points[:, i] < low) | (points[:, i] > high)]
-                    if len(points := points[model.log_density(points)[0] > -np.inf]):
+                    if len(points := points[model.log_density(points)[0] > negligible]):
                         found.append(points)
                         covers = (
                             covers

@@ -25,9 +25,9 @@ def forward_parts(model: Model) -> list[Part]:
     for i in np.flatnonzero(coverage(model, waiting) == 0):
         low, high = model.box[i]
         if not np.isfinite(high - low) or model.discrete[i]:
-            raise InputError(
-                f"`{model.names[i]}` needs a `~` line or a finite real range to be drawn from."
-            )
+            law = "poisson(3)" if model.discrete[i] else "exponential(1)` or `uniform(a, b)"
+            cause = f"`{model.names[i]}` has no fixed, finite, real range to be drawn from."
+            raise InputError(f"{cause} Give it a `~` line, with a law such as `{law}`.")
         scope = Scope().extended({"low": Value.of(low), "high": Value.of(high)})
         waiting.append(
             Part(model.names[i], np.array([i]), scope.law(parse_expression("uniform(low, high)")))

@@ -1,6 +1,7 @@
 """What a run estimates: the parameters, the derived quantities and a preset's own expressions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,27 @@ class FunctionOfMeans(NamedTuple):
         return float(graph.evaluate(self.node, means))
 
 
+def _for_each_draw(root: Node) -> Node | None:
+    """What has `root` for its mean. There is no such thing unless it is linear in its `E`s."""
+    nodes = graph.ordered([root])
+    new, degree = dict[Node, Node](), dict[Node, int]()  # in the means; 2 is anything higher
+    if not any(node.op == "expectation" for node in nodes):
+        return root
+    for node in nodes:
+        if node.op == "expectation":
+            new[node], degree[node] = node.args[0], 1
+            continue
+        new[node] = graph.rebuild(node, [new[arg] for arg in node.args])
+        below = [degree[arg] for arg in node.args]
+        if node.op in ("+", "-", "neg"):
+            degree[node] = max(below)
+        elif node.op == "*" or (node.op == "/" and not below[1]):
+            degree[node] = sum(below)
+        else:
+            degree[node] = 2 * (node.op == "point" or any(below))
+    return new[root] if degree[root] == 1 else None
+
+
 class Quantities:
     def __init__(self, model: Model, expressions: Mapping[str, str] | None = None) -> None:
         values = dict(model.derived)
@@ -40,20 +62,25 @@ class Quantities:
         self.unreported = {name for p in model.variable for name in model.names[p.where]}
         self.of_means: dict[str, FunctionOfMeans] = {}
         self._dimension, self._stores = model.dimension, list[Store]()
+        self.integrands: dict[str, Node | None] = {}  # None unless it is a single `integral`
+        self._integrals = model.scope.integrands
         for name, value in values.items():
-            if any(node.op == "expectation" for node in graph.ordered([value.node])):
+            if (each_draw := _for_each_draw(value.node)) is None:
                 with about(
                     f"estimate.{shorten(name)}" if name not in model.derived else "target.model"
                 ):
                     self.of_means[name] = self._function_of_means(name, value)
             else:
-                self._add(name, value)
+                self._add(name, replace(value, node=each_draw))
         self.nodes = [store.node for store in self._stores]
         self.function = Function(ZERO, self._stores) if self._stores else None
 
     def _add(self, name: str, value: Value) -> None:
         self._stores.append(Store(len(self.names) - self._dimension, value.node, value.size))
         self.names += value.element_names(name)
+        if not self._integrals.keys().isdisjoint(graph.ordered([value.node])):
+            alone = None if value.size else self._integrals.get(value.node)
+            self.integrands |= dict.fromkeys(value.element_names(name), alone)
 
     def _function_of_means(self, name: str, value: Value) -> FunctionOfMeans:
         means: list[str] = []
@@ -61,7 +88,7 @@ class Quantities:
         for node in graph.ordered([value.node], lambda node: node.op != "expectation"):
             if node.op == "point" or value.size:
                 raise InputError(
-                    f"`{name}` has an `E(...)`, so it is one number: put each parameter in one."
+                    f"`{name}` has an `E` or `integral`, so each parameter must be inside one."
                 )
         for node in graph.ordered([value.node]):
             new[node] = (

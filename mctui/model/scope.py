@@ -44,6 +44,7 @@ class Scope:
         self._pending: dict[str, Callable[[], Value]] = {}
         self._resolving: set[str] = set()
         self.sampling_density: Callable[[], Node] | None = None  # its log, once the model is built
+        self.integrands: dict[Node, Node] = {}  # each `integral`'s f, by what is averaged for it
 
     def define(self, name: str, value: Value | Callable[[], Value]) -> None:
         if isinstance(value, Value):
@@ -55,6 +56,7 @@ class Scope:
         """A copy with more names, once every name of this one has been worked out."""
         scope = Scope(self.table)
         scope._values, scope.sampling_density = {**self._values, **values}, self.sampling_density
+        scope.integrands = self.integrands
         return scope
 
     def names(self) -> Iterable[str]:
@@ -96,7 +98,8 @@ class Scope:
                     assert isinstance(law, ScalarLaw)
                     return Shifted(law, self.value(other), expr.span)
         if not isinstance(expr, Call):
-            raise ModelError("A distribution is needed here, such as `normal(0, 1)`.", expr.span)
+            cause = "A distribution is needed here, such as `normal(0, 1)` or `2 + exponential(1)`."
+            raise ModelError(cause, expr.span)
         name = name or expr.function.name
         if name not in LAW_NAMES:
             hint = suggestion(name, LAW_NAMES, f"There are {listing(LAW_NAMES, most=99)}.")
@@ -193,7 +196,7 @@ class Scope:
         return reduced(name, args[0], expr.span)
 
     def _of_the_run(self, expr: Call, args: list[Value]) -> Value:
-        """`E(h)`, a mean over the draws; or `integral(f)`, which is f over their density."""
+        """`E(h)`, a mean over the draws; or `integral(f)`, the mean of f over their density."""
         name = expr.function.name
         if self.sampling_density is None:
             raise ModelError(
@@ -201,9 +204,9 @@ class Scope:
             )
         if len(args) != 1 or (name == "E" and args[0].size):
             raise ModelError(f"`{name}` takes one expression.", expr.span)
+        if any(node.op == "expectation" for node in graph.ordered([args[0].node])):
+            raise ModelError("One `E` or `integral` cannot be inside another.", expr.span)
         if name == "E":
-            if any(node.op == "expectation" for node in graph.ordered([args[0].node])):
-                raise ModelError("One `E(...)` cannot be inside another.", expr.span)
             return Value(graph.expectation(args[0].node))
         try:
             inverse = apply("exp", -self.sampling_density())
@@ -211,7 +214,9 @@ class Scope:
             raise ModelError(
                 f"`integral` needs the draws' exact density. {error.cause}", expr.span
             ) from None
-        return replace(args[0], node=apply("times", args[0].node, inverse))
+        weighed = apply("times", args[0].node, inverse)
+        self.integrands[weighed] = args[0].node
+        return replace(args[0], node=graph.expectation(weighed))
 
     def _log_density(self, expr: Call, law: str) -> Value:
         name = law.removesuffix("_mixture")

@@ -103,6 +103,8 @@ def local_workers(jobs: int) -> Iterator[Executor | None]:
     if jobs == 1:
         yield None
         return
+    # Ctrl-C ends the program at once, and what then tidies up after the pool need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     pool = ProcessPoolExecutor(
         jobs, multiprocessing.get_context("spawn"), _prepare_worker, (os.getpid(),)
     )

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import mctui
 from mctui.methods.registry import SAMPLERS
 from mctui.model.build import build_model
 from tests.helpers import codes, run_model, warning

@@ -93,7 +93,7 @@ def test_rejection_accepts_one_over_the_bound(bound, share):
 
 def test_a_bound_that_is_too_low_is_told_the_right_one():
     result = draw(NORMAL, "rejection", proposal="laplace(0, 1)", bound=1)
-    assert "1.32" in warning(result, "envelope-violated")
+    assert "1.32 or more" in warning(result, "envelope-violated")
 
 
 def test_light_tails_have_no_bound():
@@ -164,3 +164,41 @@ def test_independent_draws_race_a_chain():
     result = mctui.run(race)
     assert all(near(result.estimates[f"{racer}.y"], 1) for racer in racers)
     assert result.stats["racers"]["c"]["ess"] > result.stats["racers"]["a"]["ess"]
+
+
+def test_arithmetic_on_integrals_is_done_after_the_averaging():
+    texts = {"r": "integral(x^2)/integral(x)", "s": "integral(x)^2", "t": "1 - 4*integral(x)/3"}
+    result = draw("x in (0, 1)", "direct", texts)
+    for name, truth in (("r", 2 / 3), ("s", 1 / 4), ("t", 1 / 3)):
+        assert near(result.estimates[name], truth)
+        assert result.estimates[name].truth == pytest.approx(truth)
+    assert "t" in result.draws
+
+
+def test_an_integrand_that_outlasts_the_density_has_a_truth_and_a_warning():
+    result = draw("x ~ exponential(1)", "direct", {"h": "integral(1/(1 + x^2))"})
+    assert result.estimates["h"].truth == pytest.approx(np.pi / 2)
+    assert "heavy-tail" in codes(result) and "no-mean" not in codes(result)
+    assert "no-mean" in codes(draw("x ~ exponential(1)", "direct", {"h": "integral(1/(1 + x))"}))
+
+
+def test_a_rare_event_is_missed_by_counting_and_found_by_a_shifted_proposal():
+    rare = {"p": "x > 5.5"}
+    assert codes(draw(NORMAL, "direct", rare)) == {"no-hits"}
+    result = draw(NORMAL, "importance", rare, proposal="normal(5.5, 1)", weights="plain")
+    assert near(result.estimates["p"], stats.norm.sf(5.5)) and not result.warnings
+
+
+def test_an_estimate_that_the_proposal_cannot_serve_is_warned_of():
+    knobs = {"proposal": "4 + exponential(4)", "weights": "plain"}
+    result = draw(NORMAL, "importance", {"p": "x > 4", "q": "x > 3"}, **knobs)
+    assert "q" in result.estimates and "missed-support" in codes(result)
+
+
+def test_an_estimate_can_lack_a_variance_before_the_weights_show_it():
+    result = draw(NORMAL, "importance", {"h": "x^4"}, proposal="normal(0, 0.5)")
+    assert "heavy-weights" in codes(result)
+
+
+def test_independent_draws_skip_the_warm_up():
+    assert run_model(NORMAL, {"name": "direct"}, steps=100).stats["evaluations"] == 400

@@ -146,6 +146,9 @@ def _standing(run: Experiment, summary: Summary) -> dict[str, Any]:
         for name, e in summary.estimates.items()
         if name in names and (e.sd or not e.ess)
     ]
+    if run.spec.method.independent:  # an antithetic mean can be exact, and then has no ESS
+        finite = [e.ess for e in summary.estimates.values() if e.ess]
+        sizes = [size for size in sizes if 0 < size < 1e15] or finite
     ess, stats = min(sizes, default=math.nan), summary.stats
     steps = stats.get("steps_counted", 0) * len(run.chains)
     errors = {

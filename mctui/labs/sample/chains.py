@@ -31,9 +31,9 @@ def start_point(spec: SampleSpec, model: Model, rng: np.random.Generator) -> np.
         return find_start(model, rng, fixed)
 
 
-def new_chains(spec: SampleSpec, model: Model) -> list[Chain]:
+def new_chains(spec: SampleSpec, model: Model, warmup: int) -> list[Chain]:
     rngs = map(np.random.default_rng, np.random.SeedSequence(spec.seed).spawn(spec.chains))
-    return [Chain(start_point(spec, model, rng), rng, spec.warmup) for rng in rngs]
+    return [Chain(start_point(spec, model, rng), rng, warmup) for rng in rngs]
 
 
 class Stepper:

@@ -25,12 +25,13 @@ class Experiment:
         self, spec: SampleSpec, watched: bool, problem: Problem | None = None, share: int = 1
     ) -> None:
         """Experiments that run side by side have one problem, and each a `share` of the memory."""
-        self.spec, self.step = spec, -spec.warmup
-        self.problem, self._share = problem or Problem(spec), share
+        self.spec, self._share = spec, share
+        self.step = -self._warmup(spec)
+        self.problem = problem or Problem(spec)
         _check(spec, self.problem)
         self._stepper = Stepper(spec, self.problem)
         self.ledger = self._new_ledger(self.problem, self._stepper)
-        self.chains = new_chains(spec, self.problem.model)
+        self.chains = new_chains(spec, self.problem.model, -self.step)
         self._stepper.rehearse(self.chains[0].position)
         self.weights = self._stepper.weights = self._new_weights(
             self.problem, self._stepper, self.chains[0].position
@@ -52,7 +53,9 @@ class Experiment:
     @property
     def progress(self) -> str:
         chain = self.chains[0]
-        return f"warm-up {chain.age:,}/{chain.warmup:,}" if chain.warming else f"step {self.step:,}"
+        if chain.warming:
+            return f"warm-up {chain.age:,}/{chain.warmup:,}"
+        return f"step {self.step if self.step >= 0 else chain.age:,}"
 
     @property
     def acceptance(self) -> float:
@@ -117,7 +120,7 @@ class Experiment:
         self._adopt(spec)
         for number, (chain, position) in enumerate(zip(self.chains, positions, strict=True)):
             if rewarm:
-                chain = Chain(position, chain.rng, spec.warmup, counts=chain.counts)
+                chain = Chain(position, chain.rng, self._warmup(spec), counts=chain.counts)
             self.chains[number] = dataclasses.replace(chain, position=position)
             if retargeted:
                 chain.counts[UNDEFINED] = 0
@@ -131,6 +134,10 @@ class Experiment:
             self.history.marks.append((self.step, label))
         if rewarm:
             self._mark_warmup()
+
+    def _warmup(self, spec: SampleSpec) -> int:
+        """Independent draws need none, but side by side with others they keep in step."""
+        return 0 if spec.method.independent and self._share == 1 else spec.warmup
 
     def _position(self, spec: SampleSpec, problem: Problem, number: int) -> np.ndarray:
         """Where a chain goes on from: where it is, if the new target has density there."""
@@ -177,7 +184,7 @@ class Experiment:
     def _mark_warmup(self) -> None:
         if history := self.history:
             earlier = [(first, min(last, self.step)) for first, last in history.warmups[-20:]]
-            history.warmups = [*earlier, (self.step, self.step + self.spec.warmup)]
+            history.warmups = [*earlier, (self.step, self.step + self._warmup(self.spec))]
             for notes in history.notes:
                 notes.clear()
 

@@ -7,7 +7,8 @@ import numpy as np
 from mctui.diagnostics import cautions
 from mctui.diagnostics.delta import Influence, delta_estimate
 from mctui.diagnostics.estimates import error_of_blocks, estimate
-from mctui.diagnostics.weighted import resampling
+from mctui.diagnostics.pareto import lacks_variance
+from mctui.diagnostics.weighted import resampling, worth
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.weights import weight_cautions, weight_statistics
 from mctui.labs.workers import for_each
@@ -20,6 +21,7 @@ class Figures:
         self.left_out = run.weights.left_out if run.weights else set()
         self._quantities, self._truths = run.problem.quantities, truths
         self._dimension, self._replicated = run.problem.model.dimension, run.spec.method.replicated
+        self._independent = run.spec.method.independent
         self._columns = {name: column for column, name in enumerate(self._quantities.names)}
         self._names = [name for name in self._quantities.reported if name not in self.left_out]
 
@@ -34,14 +36,16 @@ class Figures:
 
         for_each(estimate_one, len(estimates), parallel and sample.draws.size > 100_000)
         functions, stats = self._functions_of_means()
+        draws = {name: sample.draws[self._columns[name]] for name in self._names}
+        warnings = [
+            *cautions.stuck(sample, self._dimension, advice),
+            *cautions.mixing(estimates, sample, advice),
+        ]
+        if self._independent:
+            warnings += cautions.heavy_tails(estimates, draws)
+            warnings += cautions.no_hits(estimates, sample.total)
         return Summary(
-            estimates={**estimates, **functions},
-            stats=stats,
-            warnings=[
-                *cautions.stuck(sample, self._dimension, advice),
-                *cautions.mixing(estimates, sample, advice),
-            ],
-            draws={name: sample.draws[self._columns[name]] for name in self._names},
+            estimates={**estimates, **functions}, stats=stats, warnings=warnings, draws=draws
         )
 
     def _influence(self, column: int) -> Influence:
@@ -76,6 +80,7 @@ class WeightedFigures(Figures):
         self._weighting, self._weighted = run.weights.weighting, run.weights.weighted(most)
         self._seed = run.spec.seed
 
+    @np.errstate(all="ignore")
     def summary(self, parallel: bool, advice: str) -> Summary:
         weights = self.sample.draws[-1]
         chosen = resampling(weights, np.random.default_rng(self._seed))
@@ -87,11 +92,31 @@ class WeightedFigures(Figures):
         }
         functions, stats = self._functions_of_means()
         stats |= weight_statistics(self._weighted, weights, self._weighting.log_unit)
-        partial = len(self._weighting.unreached) > 0
+        plain, partial = self._weighting.plain, len(self._weighting.unreached) > 0
+        terms = {  # what each draw adds to an estimate's error
+            name: np.where(weights > 0, np.abs(raw[name] - (0 if plain else e.value or 0)), 0)
+            * weights
+            for name, e in estimates.items()
+        }
+        heavy = [name for name, sizes in terms.items() if lacks_variance(sizes)]
+        warnings = weight_cautions(stats, heavy, partial, plain, advice)
+        asked = [name for name in estimates if self._columns[name] >= self._dimension]
+        if (
+            plain
+            and asked
+            and {w.code for w in warnings} & {"heavy-weights", "low-ess"}
+            and all(
+                name not in heavy and worth(terms[name]) > cautions.FEWEST_EFFECTIVE
+                for name in asked
+            )
+        ):
+            # A proposal that is aimed at a rare event serves that, and not the parameters.
+            estimates, warnings = {name: estimates[name] for name in asked}, []
+        warnings += cautions.no_hits(estimates, self.sample.total)
         return Summary(
             estimates={**estimates, **functions},
             stats=stats,
-            warnings=weight_cautions(stats, partial, self._weighting.plain, advice),
+            warnings=warnings,
             draws=resampled
             if self._weighting.resample
             else {**raw, "weight": weights / (weights.sum() or 1)},

@@ -157,6 +157,6 @@ class SampleLab(Lab):
         low, high = method.best_acceptance(model) or (0, 1)
         advice = method.advice(model, now) if now < low - 0.02 or now > high + 0.02 else ""
         return [
-            ("The draws are independent. " if method.independent else "Mixing well. ", "good"),
+            ("There is no chain to mix. " if method.independent else "Mixing well. ", "good"),
             (advice, "text"),
         ]

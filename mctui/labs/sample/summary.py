@@ -49,6 +49,8 @@ def prepare_summary(
         own = figures.summary(parallel=most == MOST_BLOCKS, advice=advice)
         inside = chains[0].position
         found = [w for w in own.warnings if w.code == "stuck" or not warming]
+        meanless = [name for name in exact.meanless if name not in figures.left_out]
+        found = [w for w in found if not (meanless and w.code == "heavy-tail")]
         warnings = [
             *data_cautions(model),
             *_improper(model, exact, inside),
@@ -58,11 +60,11 @@ def prepare_summary(
                 for c in method.cautions(model, chains)
                 if not (figures.left_out and c.code == "missed-support")
             ),
-            *_no_mean([name for name in exact.meanless if name not in figures.left_out]),
+            *_no_mean(meanless),
             *cautions.undefined(own.estimates, figures.sample),
-            *(w for w in found if w.code == "heavy-weights"),  # the cause of what follows
+            *(w for w in found if w.code.startswith("heavy")),  # the cause of what follows
             *([] if warming else cautions.far_from_truth(own.estimates)),
-            *(w for w in found if w.code != "heavy-weights"),
+            *(w for w in found if not w.code.startswith("heavy")),
             *[WARMING] * warming,
         ]
         everything = {**stats, **own.stats, **method.statistics(model, chains, exact.log_mass)}

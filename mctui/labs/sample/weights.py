@@ -14,7 +14,7 @@ from mctui.labs.workers import scratch
 from mctui.methods.sampler import Weighting
 from mctui.model.quantities import Quantities
 from mctui.results import Caution, defined
-from mctui.text import count
+from mctui.text import count, listing
 
 
 @kernel
@@ -48,12 +48,9 @@ class WeightedLedger:
         # With plain weights, what is zero wherever the proposal cannot go is still right.
         beyond = np.hstack([weighting.unreached, quantities.extras(weighting.unreached)])
         missed = np.count_nonzero(beyond, axis=0) > 0
-        spared = any(not missed[quantities.names.index(name)] for name in quantities.reported)
-        self.left_out = {
-            n
-            for n, m in zip(quantities.names, missed, strict=True)
-            if m and weighting.plain and spared
-        }
+        asked = missed[len(typical) :]
+        spared = weighting.plain and len(asked) > 0 and not asked.any()
+        self.left_out = {n for n, m in zip(quantities.names, missed, strict=True) if m and spared}
 
     def add(self, chain: int, draws: np.ndarray, extras: np.ndarray, weights: np.ndarray) -> None:
         products = scratch("products", len(weights), 2 * len(self._centres) + 1)
@@ -80,11 +77,14 @@ def weight_statistics(weighted: Weighted, weights: np.ndarray, log_unit: float) 
 
 
 def weight_cautions(
-    stats: dict[str, Any], partial: bool, plain: bool, advice: str
+    stats: dict[str, Any], heavy: list[str], partial: bool, plain: bool, advice: str
 ) -> list[Caution]:
     cautions, k, ess = [], stats["pareto_k"], stats["weight_ess"] or 0
     if k is not None and k > HEAVY:
         facts = f"Pareto k is {k:.2f}, over {HEAVY}: a few weights rule, and errors are too small."
+        cautions.append(Caution("heavy-weights", f"{facts} {advice}"))
+    elif heavy:
+        facts = f"Weighted, {listing(heavy)} seems to have no variance, so its error is too small."
         cautions.append(Caution("heavy-weights", f"{facts} {advice}"))
     if ess < FEWEST_EFFECTIVE:
         facts = (

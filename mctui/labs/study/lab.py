@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,7 @@ class StudyLab(Lab):
         options = [Option(each) for each in self._names]
         plotted = Control("view.x", "plot", name, Knob("The estimate to stack up"), options=options)
         length = setting_controls(spec.of, "steps", prefix="of.")
+        repeats, seed = setting_controls(spec, "steps", "seed")
         raised = ", ".join(f"{code} {share:.0%}" for code, share in found["warnings"].items())
         story: list[Line] = [
             [(_HOW, "text")],
@@ -112,7 +114,7 @@ class StudyLab(Lab):
             panels={key: panel for key, panel in panels.items() if key in wanted},
             controls={
                 "Each run": length,
-                "Study": [plotted, *setting_controls(spec, "steps", "seed")],
+                "Study": [plotted, replace(repeats, label="repeats"), seed],
             },
             story=story,
             warnings=[],

@@ -159,7 +159,8 @@ class Direct(Sampler):
     def explain(self, model: Model, notes: list[Note]) -> list[Line]:
         drawn, wasted = notes[-1], notes[-1].numbers[0] - 1
         more = f"  after {wasted:.0f} outside the range" if wasted else ""
-        return [[*move(model, drawn.start, drawn.end, "an independent draw,"), (more, "muted")]]
+        kind = "the next Sobol point," if self.replicated else "an independent draw,"
+        return [[*move(model, drawn.start, drawn.end, kind), (more, "muted")]]
 
     def advice(self, model: Model, acceptance: float) -> str:
         return "Run for longer."

@@ -167,13 +167,15 @@ class Rejection(ProposingSampler):
         cautions, totals = super().cautions(model, chains), pooled(chains, "tries")
         least, bounded = _least_bound(model, self.trial(model))
         if not bounded:
-            cause = "The target's tails are heavier than the proposal's, so no bound can cover it."
+            cause = (
+                "Density/proposal grows without end, in a tail or at a pole, so no bound will do."
+            )
             cautions.append(
-                Caution("envelope-violated", f"{cause} Use a proposal with heavier tails.")
+                Caution("envelope-violated", f"{cause} Use heavier tails, or the same pole.")
             )
         elif (totals is not None and totals[_VIOLATIONS]) or least > self._log_bound(model) + 1e-6:
             worst = max(chain.tallies.get("tries", np.zeros(4))[_WORST] for chain in chains)
-            needed = ratio(max(least, self._log_bound(model) + worst))
+            needed = ratio(max(least, self._log_bound(model) + worst) + 0.005)  # for the rounding
             seen = count(0 if totals is None else totals[_VIOLATIONS])
             cause = f"The density rises above the envelope ({seen} times), so draws are not exact."
             cautions.append(
