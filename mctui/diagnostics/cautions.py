@@ -69,6 +69,24 @@ def heavy_tails(
     return [Caution("heavy-tail", message)] if names else []
 
 
+def heavy_steps(
+    estimates: Mapping[str, Estimate], draws: Mapping[str, np.ndarray]
+) -> list[Caution]:
+    """For a chain. One long excursion can pass for a heavy tail, so its steps must have one too."""
+    names = [
+        name
+        for name, each in estimates.items()
+        if each.se
+        and lacks_variance(np.abs(draws[name] - each.q50))
+        and lacks_variance(np.abs(np.diff(draws[name])))
+    ]
+    message = (
+        f"The draws of {listing(names)} seem to have no variance, so the error is too small, and "
+        "there may be no mean. Estimate something bounded, such as a probability."
+    )
+    return [Caution("heavy-tail", message)] if names else []
+
+
 def no_hits(estimates: Mapping[str, Estimate], draws: int) -> list[Caution]:
     names = [n for n, e in estimates.items() if e.value == 0 and e.sd == 0 and e.truth != 0]
     message = (

@@ -27,6 +27,7 @@ from mctui.model.quantities import Quantities
 _TRUSTED = 2e-5  # estimated error, relative to the mean absolute value; the true one is far less
 _DIED_AWAY = 1e-6
 _DIVERGES = 1e-3
+_BENDS = 2e-3  # 1/sigma^2 of a lognormal; a factor log(x) gives 3e-4
 _BUDGET = 6e9  # arithmetic operations, a few seconds' worth
 _OVERHEAD = 200  # the same, spent here on each point
 _SIGN = "the sign"
@@ -47,7 +48,9 @@ def exact_answers(
     model: Model, quantities: Quantities, checkpoint: Callable[[], None] = lambda: None
 ) -> Exact:
     """`checkpoint` is called often, and may raise to abandon the work."""
-    if model.dimension > 2 or model.variable:
+    lows, highs = model.box.T
+    empty = np.where(model.discrete, lows > highs, lows >= highs).any()
+    if model.dimension > 2 or model.variable or empty:
         return Exact()
     exact = _attempt(_Problem(model, quantities, checkpoint))
     means, meanless = (
@@ -105,9 +108,10 @@ class _Problem:
             )
             return Exact(improper=bool(pole or ridge or any(map(_escapes, passes, self._axes))))
         # An integrand that does not die away has a fifth or more of its mass outside the core.
-        diverges = (
-            (tail > 0.2) | np.isinf(first.sizes[0]) | ((error > _DIVERGES) & (len(passes) == 1))
-        )
+        lasts = tail > 0.2
+        if lasts.any():
+            lasts &= ~self._bends_down(first.log_mass[0] + np.log(first.sizes[0]))
+        diverges = lasts | np.isinf(first.sizes[0]) | ((error > _DIVERGES) & (len(passes) == 1))
         rounding = 10 * np.maximum(apart, 1e-12 * first.sizes[0])
         means = np.where(np.abs(first.values[0]) < rounding, 0.0, first.values[0])
         names = list(enumerate(self._names, 1))
@@ -120,6 +124,22 @@ class _Problem:
             log_mass=float(first.log_mass[0]),
             meanless=tuple(name for k, name in names if diverges[k]),
         )
+
+    def _bends_down(self, log_sizes: np.ndarray) -> np.ndarray:
+        """Whether each integrand is only out of reach, like a high moment of a lognormal: at
+        every end where it has weight its log curves down. That of a power of x is straight."""
+        weighty, bending = [], []
+        for moving, axis in enumerate(self._axes):
+            if isinstance(axis, Lattice):
+                continue
+            _, integrand = self._along(moving, self._highest[1][[moving - 1]])
+            for core, end in zip(axis.core, axis.ends, strict=True):
+                found = integrand(np.zeros(3, int), np.linspace(core, end, 3))
+                near, middle, far = logs = found.log_mass[:, None] + np.log(found.sizes)
+                weighty.append(logs.max(axis=0) > log_sizes - 20)
+                bending.append((near - 2 * middle + far) / ((end - core) / 2) ** 2 < -_BENDS)
+        heavy, bent = np.array(weighty, bool), np.array(bending, bool)
+        return heavy.any(axis=0) & (bent | ~heavy).all(axis=0)
 
     def _log_density(self, points: np.ndarray) -> np.ndarray:
         return self._model.log_density(points)[0]

@@ -21,7 +21,7 @@ WARNING_CODES = (
     *("divergences", "low-bfmi", "wrong-conditional", "still-adapting", "dropped-rows"),
     *("uncertain", "unbounded", "unused-data"),
     *("heavy-weights", "envelope-violated", "low-acceptance", "not-normalised"),
-    *("heavy-tail", "no-hits"),
+    *("heavy-tail", "no-hits", "unreached-turn"),
 )
 SEED = Slider("Fixes every random number of the run", (1, 100), (0, 2**63 - 1), whole=True)
 STEPS = Slider("Steps after the warm-up", (100, 10**7), (1, MOST_STEPS), log=True, whole=True)
@@ -68,6 +68,7 @@ class Spec(Settings):
     # The keys of `[target]` of which a preset gives exactly one.
     target_sources: ClassVar[tuple[str, ...]] = ("name", "model")
     methods: ClassVar[Mapping[str, type[Method]]] = {}  # for `mctui list` and the reference
+    most_estimates: ClassVar[int] = 1000  # entries of `[estimate]`, if the lab has one
     own_warnings: ClassVar[tuple[str, ...]] = ()  # codes that only this lab raises
     opening: ClassVar[str] = ""  # the preset behind the lab's tab, if it has one
 
@@ -97,6 +98,15 @@ class Spec(Settings):
         doubting = self.model_copy()
         doubting._expect_holds = False
         return doubting
+
+    @field_validator("estimate", check_fields=False)
+    @classmethod
+    def _check_estimate(cls, estimate: dict[str, str]) -> dict[str, str]:
+        if len(estimate) > cls.most_estimates:
+            raise InputError(
+                f"There are {len(estimate):,} formulas; the limit is {cls.most_estimates:,}."
+            )
+        return estimate
 
     @field_validator("expect")
     @classmethod

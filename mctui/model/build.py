@@ -124,7 +124,7 @@ class _Builder:
         self._declared = declared
         self._scope = declared.scope
         self.priors: list[tuple[str, list[int], Law]] = []
-        self._prior_lines: dict[tuple[str, int | None], int] = {}
+        self._prior_lines: dict[str, dict[int | None, int]] = {}  # by name, then by element
 
     def terms(self, statement: Statement) -> list[Term]:
         match statement.kind:
@@ -225,20 +225,17 @@ class _Builder:
         assert parameter is not None
         low, high, centre = ends
         size, place = parameter.value.size, self._place(left, parameter, listed=not alone)
-        for (name, other), line in self._prior_lines.items():
-            if name == parameter.name and (other == place or None in (other, place)):
-                cause = f"`{shorten(left.span.text)}` already has a prior, on line {line}."
-                raise ModelError(f"{cause} Write `logp += ...` for a further term.", left.span)
-        self._prior_lines[parameter.name, place] = left.span.line
+        lines = self._prior_lines.setdefault(parameter.name, {})
+        others = lines if place is None else (place, None)
+        if line := next((lines[other] for other in others if other in lines), None):
+            cause = f"`{shorten(left.span.text)}` already has a prior, on line {line}."
+            raise ModelError(f"{cause} Write `logp += ...` for a further term.", left.span)
+        lines[place] = left.span.line
         if alone and place is None:
             self._check_fits(parameter, law.size, left)
             parameter.prior = law
         parameter.centre = parameter.only_at(place, centre, parameter.centre or graph.NAN)
-        if (
-            place is not None
-            and law.discrete != parameter.discrete
-            and len([n for n, _ in self._prior_lines if n == parameter.name]) > 1
-        ):
+        if place is not None and law.discrete != parameter.discrete and len(lines) > 1:
             raise ModelError("A vector's elements are all integers, or none is.", law.span)
         parameter.discrete |= law.discrete
         inside = parameter.restrict(low, high, place)

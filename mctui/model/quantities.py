@@ -15,6 +15,8 @@ from mctui.model.model import Model
 from mctui.model.values import Value
 from mctui.text import shorten
 
+MOST_QUANTITIES = 2**18
+
 
 class FunctionOfMeans(NamedTuple):
     """An estimate such as `E(x)^2`."""
@@ -65,17 +67,20 @@ class Quantities:
         self.integrands: dict[str, Node | None] = {}  # None unless it is a single `integral`
         self._integrals = model.scope.integrands
         for name, value in values.items():
-            if (each_draw := _for_each_draw(value.node)) is None:
-                with about(
-                    f"estimate.{shorten(name)}" if name not in model.derived else "target.model"
-                ):
+            with about("target.model" if name in model.derived else f"estimate.{shorten(name)}"):
+                if (each_draw := _for_each_draw(value.node)) is None:
                     self.of_means[name] = self._function_of_means(name, value)
-            else:
-                self._add(name, replace(value, node=each_draw))
+                else:
+                    self._add(name, replace(value, node=each_draw))
         self.nodes = [store.node for store in self._stores]
         self.function = Function(ZERO, self._stores) if self._stores else None
 
     def _add(self, name: str, value: Value) -> None:
+        if (count := len(self.names) + (value.size or 1)) > MOST_QUANTITIES:
+            raise InputError(
+                f"With `{shorten(name)}` there are {count:,} quantities to estimate; the limit is "
+                f"{MOST_QUANTITIES:,}. Estimate a sum, a mean or a few elements."
+            )
         self._stores.append(Store(len(self.names) - self._dimension, value.node, value.size))
         self.names += value.element_names(name)
         if not self._integrals.keys().isdisjoint(graph.ordered([value.node])):

@@ -16,8 +16,8 @@ from mctui.model.laws import LAW_NAMES, Law, MultiNormal, ScalarLaw, Shifted, la
 from mctui.model.parser import COMPARISONS, parse_expression
 from mctui.model.syntax import Call, Chain, Expr, Index, Items, Name, Number, Unary
 from mctui.model.table import Table, levels
-from mctui.model.values import Value, elementwise, stack
-from mctui.model.vectors import BY_LEVEL, by_level, mixture, reduced, sequence
+from mctui.model.values import Value, elementwise
+from mctui.model.vectors import BY_LEVEL, by_level, listed, mixture, reduced, sequence
 from mctui.text import listing, shorten, suggestion
 
 BUILT_IN = {"pi": math.pi, "inf": math.inf, "e": math.e}
@@ -87,7 +87,7 @@ class Scope:
             case Index():
                 return self._index(expr)
             case Items():
-                return self._items(expr)
+                return listed([self.value(item) for item in expr.items], expr.span)
 
     def law(self, expr: Expr, name: str | None = None, skip: int = 0) -> Law:
         """The distribution that a call such as `normal(0, 1)` stands for."""
@@ -248,15 +248,6 @@ class Scope:
         if name in self or name in BUILT_IN:
             return f"`{name}` is not a function. Did you mean `{name}*(...)`?"
         return f"`{shorten(name)}` is not a function.{suggestion(name, _FUNCTIONS)}"
-
-    def _items(self, expr: Items) -> Value:
-        items = [self.value(item) for item in expr.items]
-        if len({item.size for item in items}) > 1 or any(item.columns for item in items):
-            raise ModelError("A list holds numbers, or rows of equal length.", expr.span)
-        columns = items[0].size
-        nodes = [item.at(column) for item in items for column in range(columns or 1)]
-        node = stack(nodes)
-        return Value(node, len(nodes), columns=columns, per_row=node.known)
 
     def _index(self, expr: Index) -> Value:
         vector, index = self.value(expr.vector), expr.index

@@ -14,6 +14,8 @@ from mctui.model.table import levels
 from mctui.model.values import Value, elementwise, stack
 
 BY_LEVEL = ("sum_by", "mean_by")
+MOST_ELEMENTS = 10**7
+_MOST_LISTED = 10_000
 _MOST_UNROLLED = 200
 
 
@@ -60,9 +62,27 @@ def mixture(outcome: Value, weights: Value, components: Sequence[Law], span: Spa
     return elementwise(span, lambda _: log_sum_exp(terms) - apply("log", total), outcome)
 
 
+def listed(items: Sequence[Value], span: Span) -> Value:
+    """`[a, b]`: a vector of scalars, or a matrix of rows."""
+    if len({item.size for item in items}) > 1 or any(item.columns for item in items):
+        raise ModelError("A list holds numbers, or rows of equal length.", span)
+    columns, known = items[0].size, all(item.node.known for item in items)
+    size, most = len(items) * (columns or 1), MOST_ELEMENTS if known else _MOST_LISTED
+    if size > most:
+        what = "A list" if known else "A list with parameters in it"
+        raise ModelError(f"{what} has at most {most:,} elements, not {size:,}.", span)
+    if known:
+        node = graph.data(np.concatenate([item.numbers for item in items]))
+    else:
+        node = stack([item.at(column) for item in items for column in range(columns or 1)])
+    return Value(node, size, columns=columns, per_row=node.known)
+
+
 def sequence(ends: Sequence[Value], span: Span) -> Value:
     """`seq(2, 5)`, which is also what `2:5` means in an index."""
     fixed = [float(end.node.value) for end in ends if end.node.known and end.size is None]
-    if len(ends) != 2 or len(fixed) != 2 or not 0 <= fixed[1] - fixed[0] < 1e7:
+    if len(ends) != 2 or len(fixed) != 2 or not fixed[1] - fixed[0] >= 0:
         raise ModelError("A sequence runs from one fixed number up to another.", span)
+    if fixed[1] - fixed[0] >= MOST_ELEMENTS:
+        raise ModelError(f"A sequence has at most {MOST_ELEMENTS:,} elements.", span)
     return Value.of(fixed[0] + np.arange(int(fixed[1] - fixed[0]) + 1))

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,8 @@ import tomli_w
 from mctui.errors import InputError, about
 from mctui.files.text import read_text, write_text
 from mctui.labs.registry import LABS
-from mctui.labs.spec import PRESET_FORMAT, Spec
-from mctui.results import plain
+from mctui.labs.spec import PRESET_FORMAT, Spec, Turn
+from mctui.results import Caution, plain
 from mctui.runs.changes import flatten, merged, under
 from mctui.settings import Choice
 from mctui.text import listing, shorten, suggestion
@@ -83,6 +83,16 @@ def read_spec(table: Mapping[str, Any]) -> Spec:
 def changed(spec: Spec, changes: Mapping[str, Any]) -> Spec:
     new = read_spec(merged(spec.table(), changes))
     return new if spec.expect_holds else new.doubting_expect()
+
+
+def unreached_turns(turns: Iterable[Turn], last_step: int) -> list[Caution]:
+    """Not an error: the screen runs on past `steps`, and `--set steps=100` is a fair trial."""
+    late = [f"{step:,}" for step in sorted({turn.step for turn in turns}) if step > last_step]
+    message = (
+        f"The run ends at step {last_step:,}, before the `[[at]]` of step {listing(late)}. "
+        "Raise `steps`, or turn the knob earlier."
+    )
+    return [Caution("unreached-turn", message)] if late else []
 
 
 def preset_text(spec: Spec) -> str:

@@ -130,3 +130,15 @@ def test_only_a_mean_that_diverges_is_said_not_to_exist():
         exact("x ~ normal(0, 1)", h).meanless == ("h",) for h in ("1/x^2", "1/x", "exp(x^2)")
     )
     assert not any(exact(f"x ~ {law}").meanless for law in ("pareto(1, 1.1)", "lognormal(0, 6)"))
+
+
+@pytest.mark.parametrize("other", ["", "\ny ~ normal(0, 1)"])
+def test_a_moment_beyond_reach_is_told_from_one_that_diverges(other):
+    assert not exact(f"x ~ lognormal(0, 5){other}", "x^2").meanless
+    assert exact(f"x ~ pareto(1, 2){other}", "x^2*log(x)").meanless == ("h",)
+
+
+@pytest.mark.parametrize("wall", ["x > 2", "x > 1", "x < -1"])
+def test_an_empty_range_has_no_answers(wall):
+    found = exact(f"x in (0, 1)\ndensity *= {wall}")
+    assert not found.means and not found.improper

@@ -2,7 +2,7 @@ import contextlib
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mctui.errors import InputError, ModelError
@@ -96,3 +96,26 @@ normal_pdf( not and z[2] z[3] [1,2] [[1,0],[0,1]] `"""
 def test_any_text_gives_a_model_or_a_clear_error(text):
     with contextlib.suppress(InputError):
         assert build_model(text).log_density.source.text.startswith("def f(")
+
+
+def _compounds(inner):
+    forms = """({}+{}) ({}*{}) ({}/{}) ({})^({}) ({}<{}) [{},{}] ({})[{}] seq({},{}) max({},{})
+    sum({})-log({}) where({},{},1) gamma_lpdf({},{},1) sum_by({},{}) var({})*exp({})
+    normal_mixture_lpdf(x,{},{},1) multi_normal_lpdf(z,{},{})"""
+    return st.builds(str.format, st.sampled_from(forms.split()), inner, inner)
+
+
+ATOMS = st.sampled_from(["x", "z", "y", "0", "1", "2", "-1", "1e308", "inf", "[[1,0],[0,1]]"])
+EXPRESSIONS = st.recursive(ATOMS, _compounds, max_leaves=4)
+LINES = [
+    *("logp += {}+{}", "density *= {}*{}", "h = {}-{}", "w in ({}, {})", "w[{}] in (0, {})"),
+    *("w ~ uniform({}, {})", "y ~ binomial({}, {})", "w[2] ~ multi_normal({}, {})"),
+]
+
+
+@settings(max_examples=80)
+@given(st.builds(str.format, st.sampled_from(LINES), EXPRESSIONS, EXPRESSIONS))
+def test_any_grammatical_line_gives_a_model_or_a_clear_error(line):
+    with contextlib.suppress(InputError):
+        model = build_model(f"x in real\nz[2] in real\n{line}", {"y": [1, 2]})
+        assert model.log_density.source.text.startswith("def f(")

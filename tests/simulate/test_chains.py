@@ -152,3 +152,10 @@ def test_a_chain_that_breaks_down_stops_and_says_why(line, cause):
 def test_bad_chains_are_explained(target, keys, cause):
     with pytest.raises(InputError, match=cause):
         run(target, **keys)
+
+
+@pytest.mark.parametrize(
+    ("line", "heavy"), [("x ~ cauchy(x/2, 1)", True), ("x ~ normal(0.999*x, 1)", False)]
+)
+def test_a_chain_without_a_variance_is_warned_of(line, heavy):
+    assert ("heavy-tail" in codes(run({"transition": line}))) == heavy

@@ -18,8 +18,6 @@ from mctui.model.syntax import Name
 from mctui.model.targets import data_sets
 from mctui.settings import AUTO, Settings, Slider
 
-MOST_STATISTICS = 100
-
 
 class Data(Settings):
     """The `[target]` table. Keys that are not given stay out of a saved preset."""
@@ -51,6 +49,7 @@ class BootstrapSpec(Spec):
     scheduled: ClassVar[tuple[str, ...]] = live
     target_sources = ("data", "law")
     methods = SCHEMES
+    most_estimates = 100
     own_warnings = ("on-the-edge", "no-variation", "few-rows", "few-resamples", "no-interval")
     opening = "bootstrap-mean"
 
@@ -61,13 +60,6 @@ class BootstrapSpec(Spec):
     target: Data
     method: Scheme = SCHEMES["nonparametric"].model_construct()
     estimate: dict[str, str] = {}
-
-    @field_validator("estimate")
-    @classmethod
-    def _check_estimate(cls, estimate: dict[str, str]) -> dict[str, str]:
-        if len(estimate) > MOST_STATISTICS:
-            raise InputError(f"There can be at most {MOST_STATISTICS} statistics.")
-        return estimate
 
     @field_validator("method", mode="plain")
     @classmethod

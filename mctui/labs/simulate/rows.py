@@ -13,8 +13,9 @@ from mctui.settings import is_number
 from mctui.text import number, shorten
 
 MOST_STATES = 100
+MOST_CHARACTERS = 1_000_000
 _ROUNDING = 1e-6
-_CONSTANT = re.compile(r"(\w+)\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
+_CONSTANT = re.compile(r"(\w+)\s*=\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)")
 _FORMS = "Write a row on each line, such as `0.9, 0.1`, or a list: `[[0.9, 0.1], [0.5, 0.5]]`."
 
 
@@ -83,6 +84,11 @@ def _bare(line: str) -> str:
 
 
 def read_rows(text: str) -> Rows:
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(
+            f"The matrix has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}, and "
+            f"{MOST_STATES} rows."
+        )
     rows = Rows([], [], {})
     bare = "\n".join(map(_bare, split_lines(text)))
     for line in re.split(r"[\n;]|(?<=\])\s*,\s*(?=\[)", bare):
@@ -93,7 +99,7 @@ def read_rows(text: str) -> Rows:
             raise InputError(f"In `{shorten(line, 30)}`, a constant must be a plain number.")
         label, _, entries = line.rpartition(":")
         if entries := entries.strip(" \t[],"):
-            if label.strip() and label.strip() in rows.labels:
+            if label.strip() and label.strip() in rows.labels[:MOST_STATES]:
                 raise InputError(f"Two rows are called `{shorten(label.strip(), 30)}`.")
             rows.labels.append(label.strip())
             rows.entries.append(_split(entries))

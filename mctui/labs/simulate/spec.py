@@ -119,6 +119,7 @@ class SimulateSpec(Spec):
     scheduled: ClassVar[tuple[str, ...]] = live
     target_sources = ("name", "matrix", "transition")
     own_warnings = ("unstable", "periodic", "reducible", "broke-down")
+    most_estimates = 100  # each is compiled by itself
     opening = "buffon"
 
     lab: str = "simulate"

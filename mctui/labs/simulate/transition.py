@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mctui.diagnostics.cautions import mixing, stuck, undefined
+from mctui.diagnostics.cautions import heavy_steps, mixing, stuck, undefined
 from mctui.diagnostics.convergence import autocorrelation
 from mctui.diagnostics.estimates import estimate
 from mctui.diagnostics.ledger import Sample
@@ -140,6 +140,7 @@ class TypedChain(Process):
         cautions = mixing(estimates, sample, self.advice) or missed_truth(estimates)
         if not np.nan_to_num(sample.sd).any():
             cautions += stuck(sample, self.values, "Try another `start`.")
+        cautions += heavy_steps(estimates, dict(zip(self._names, sample.draws, strict=False)))
         return estimates, [*cautions, *undefined(estimates, sample)]
 
     def stats(self, sample: Sample, estimates: Mapping[str, Estimate]) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -119,7 +120,10 @@ class Statistics:
                 return _applied(negate, [self._term(expr.operand)])
             case Chain():
                 operands = [self._term(operand) for operand in expr.operands]
-                return _applied(functools.partial(_chain, expr.operators), operands)
+                return _joined(
+                    lambda known: _chain(expr.operators, (each.read(known) for each in operands)),
+                    operands,
+                )
             case Call():
                 return self._call(expr)
             case Index():
@@ -193,18 +197,23 @@ class Statistics:
 
 
 def _applied(function: Callable[..., Any], terms: Sequence[Term]) -> Term:
+    return _joined(lambda known: function(*(term.read(known) for term in terms)), terms)
+
+
+def _joined(read: Reader, terms: Sequence[Term]) -> Term:
     return Term(
-        lambda known: function(*(term.read(known) for term in terms)),
+        read,
         any(term.by_row for term in terms),
         tuple(condition for term in terms for condition in term.conditions),
     )
 
 
-def _chain(operators: Sequence[str], *values: Any) -> Any:
+def _chain(operators: Sequence[str], values: Iterator[Any]) -> Any:
+    """The operands come one at a time, so that a long sum needs no more memory than a short one."""
     if operators[0] in COMPARISONS:
-        pairs = zip(operators, values, values[1:], strict=False)
-        return math.prod(_OPERATORS[operator](a, b) for operator, a, b in pairs)
-    result = values[0]
-    for operator, value in zip(operators, values[1:], strict=True):
+        pairs = zip(operators, pairwise(values), strict=True)
+        return math.prod(_OPERATORS[operator](a, b) for operator, (a, b) in pairs)
+    result = next(values)
+    for operator, value in zip(operators, values, strict=True):
         result = _OPERATORS[operator](result, value)
     return result
