@@ -30,6 +30,7 @@ _DIVERGES = 1e-3
 _BENDS = 2e-3  # 1/sigma^2 of a lognormal; a factor log(x) gives 3e-4
 _BUDGET = 6e9  # arithmetic operations, a few seconds' worth
 _OVERHEAD = 200  # the same, spent here on each point
+_MOST_VALUES = 2**25  # held at once, for all the quantities
 _SIGN = "the sign"
 _BATCH = 128  # inner integrals at a time
 _UNDERFLOWS = 900.0  # log density under the highest peak
@@ -174,6 +175,8 @@ class _Problem:
             return points, self._levels(points) + log_slope
 
         def integrand(owner: np.ndarray, t: np.ndarray) -> Weighed:
+            if len(t) * len(self._names) > _MOST_VALUES:
+                raise OutOfReach
             points, levels = locate(owner, t)
             values = np.column_stack([np.ones(len(t)), points, self._extras(points)])
             return Weighed(levels, values, np.abs(values), np.zeros_like(values))

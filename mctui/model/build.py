@@ -196,6 +196,11 @@ class _Builder:
     def _prior(self, statement: Statement) -> Term:
         law, lefts = self._scope.law(statement.right), subjects(statement)
         together = isinstance(statement.left, Items)
+        if together and law.size not in (None, len(lefts)):
+            cause = f"The left side has {len(lefts)} parameters, but this has {law.size:,} values."
+            raise ModelError(cause, statement.right.span)
+        if not together and lefts[0] in self._declared.elements and law.size is not None:
+            raise ModelError("One element cannot have a vector of priors.", statement.right.span)
         inside = []
         for place, left in enumerate(lefts):
             ends = [law.low, law.high, law.centre]
@@ -207,8 +212,6 @@ class _Builder:
         outcome = parameter.value if entire else self._scope.value(statement.left)
         if entire:
             self._check_fits(parameter, law.size, statement.right)
-        elif not together and outcome.size is None and law.size is not None:
-            raise ModelError("One element cannot have a vector of priors.", statement.right.span)
         places = (
             list(range(parameter.offset, parameter.where.stop))
             if entire

@@ -50,7 +50,13 @@ def _for_each_draw(root: Node) -> Node | None:
 
 
 class Quantities:
-    def __init__(self, model: Model, expressions: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        expressions: Mapping[str, str] | None = None,
+        most: int = MOST_QUANTITIES,
+    ) -> None:
+        self._most = most
         values = dict(model.derived)
         for name, text in (expressions or {}).items():
             with about(f"estimate.{shorten(name)}"):
@@ -76,10 +82,10 @@ class Quantities:
         self.function = Function(ZERO, self._stores) if self._stores else None
 
     def _add(self, name: str, value: Value) -> None:
-        if (count := len(self.names) + (value.size or 1)) > MOST_QUANTITIES:
+        if (count := len(self.names) + (value.size or 1)) > self._most:
             raise InputError(
                 f"With `{shorten(name)}` there are {count:,} quantities to estimate; the limit is "
-                f"{MOST_QUANTITIES:,}. Estimate a sum, a mean or a few elements."
+                f"{self._most:,}. Estimate a sum, a mean or a few elements."
             )
         self._stores.append(Store(len(self.names) - self._dimension, value.node, value.size))
         self.names += value.element_names(name)

@@ -142,3 +142,7 @@ def test_a_moment_beyond_reach_is_told_from_one_that_diverges(other):
 def test_an_empty_range_has_no_answers(wall):
     found = exact(f"x in (0, 1)\ndensity *= {wall}")
     assert not found.means and not found.improper
+
+
+def test_too_many_quantities_to_hold_are_out_of_reach():
+    assert not exact("x ~ normal(0, 1)", "x*seq(1, 100000)").means

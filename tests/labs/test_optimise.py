@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -104,6 +105,13 @@ def test_temperature_zero_only_climbs(preset, schedule):
     advance(session, 2000)
     heights = session.lab.searches[0].history.recent(HEIGHT, 2000).values
     assert (np.diff(heights) >= 0).all() and (heights[:, -1] > heights[:, 0]).any()
+
+
+def test_annealing_runs_off_the_main_thread():
+    changes = {"steps": 500}
+    with ThreadPoolExecutor(1) as pool:
+        elsewhere = pool.submit(mctui.run, "tour-circle", set=changes).result()
+    assert_same_numbers(elsewhere, mctui.run("tour-circle", set=changes))
 
 
 def test_at_a_constant_temperature_annealing_samples_the_boltzmann_law():

@@ -38,6 +38,8 @@ from mctui.model.build import build_model
         ("exp(-|x|)", 1, 6, "abs(x)"),
         ("x * 9^9^9^9", 1, 7, "too large"),
         ("x * 1e999", 1, 5, "too large"),
+        ("[a, b] ~ exponential([1])", 1, 10, "has 2 parameters"),
+        ("z[2] in real\nz[1] ~ exponential([1, 2, 3])", 2, 8, "One element"),
         ("a = 2", 1, 1, "no parameter"),
         ("(" * 10_000 + "x" + ")" * 10_000, 1, 61, "nested"),
     ],

@@ -42,7 +42,7 @@ PLACES = [
 ]
 FORMULAS = {
     "too large": "9^9^9^9",
-    "nested more than 60": "(" * 10_000 + "1" + ")" * 10_000,
+    "nested more than 60": "(" * 100 + "1" + ")" * 100,
     "the limit is 100,000": "1+" * 50_000 + "1",
     "at most 10,000,000 elements": "sum(seq(1,10^9))",
 }
@@ -86,6 +86,8 @@ def test_a_formula_has_the_same_limits_wherever_it_is_typed(base, key, form, wor
         ("optimise", "target.model", "x[10^9] in (0, 1)", "at most 10,000 parameters"),
         ("sample", "estimate.h", "x*seq(1, 10^6)", "the limit is 262,144"),
         ("sample", "target.model", "x in real\nh = [x*seq(1, 10^6)]", "at most 10,000 elements"),
+        ("generate", "estimate.h", "seq(1, 10^4)", "the limit is 2,000"),
+        ("inversion", "estimate.h", "seq(1, 10^4)", "the limit is 2,000"),
         ("sample", "estimate", formulas(1001), "the limit is 1,000"),
         ("generate", "estimate", formulas(1001), "the limit is 1,000"),
         ("chain", "estimate", formulas(101), "the limit is 100"),

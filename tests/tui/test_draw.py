@@ -35,6 +35,13 @@ def test_any_numbers_make_a_plot_of_the_size_asked_for(points, style, log, rule,
     assert [len(line) for line in lines(plot, size)] == [size.width] * size.height
 
 
+@pytest.mark.parametrize("level", [0.0, 3.0, -1e200])
+def test_a_constant_series_is_one_level_line(level):
+    drawn = lines(Plot(series=[Series(np.arange(9), np.full(9, level), "text")]))
+    (row,) = filter(None, map(inked, drawn))
+    assert len(row) > SIZE.width / 2
+
+
 @pytest.mark.parametrize("hole", [np.nan, np.inf, 0.0])
 def test_what_cannot_be_drawn_leaves_a_gap(hole):
     y = np.array([1, 1, 1, hole, hole, 1, 1, 1])

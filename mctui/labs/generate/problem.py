@@ -20,6 +20,8 @@ from mctui.model.tokens import quote
 from mctui.results import Caution
 from mctui.text import listing, number, shorten
 
+MOST_QUANTITIES = 2000
+
 
 class Problem:
     """It estimates each coordinate, each product of two, and the preset's own expressions."""
@@ -71,7 +73,7 @@ class Problem:
         if not spec.estimate:
             return stream, Exact()
         model = build_model(stream.law.text)
-        self._quantities = Quantities(model, spec.estimate)
+        self._quantities = Quantities(model, spec.estimate, MOST_QUANTITIES)
         return stream, exact_answers(model, self._quantities)
 
     def _invert(self, spec: GenerateSpec, method: Inversion) -> tuple[Stream, Exact]:
@@ -94,7 +96,9 @@ class Problem:
             raise InputError("The density is zero everywhere: its conditions leave no range.")
         (name,) = model.names
         square = f"{name}^2"
-        self._quantities = Quantities(model, {**spec.estimate, square: f"{quote(name)}^2"})
+        self._quantities = Quantities(
+            model, {**spec.estimate, square: f"{quote(name)}^2"}, MOST_QUANTITIES
+        )
         exact = exact_answers(model, self._quantities)
         table = self._tabulate(model, exact)
         moments = {each: exact.means.get(each) for each in (name, square)}
