@@ -72,6 +72,13 @@ class Result(Summary):
         order = ("format", "lab", "seed", "steps", "estimates", "stats", "warnings", "solution")
         return {name: plain(getattr(self, name)) for name in (*order, "seconds", "preset")}
 
+    def to_arviz(self) -> Any:
+        """The draws as the posterior of ArviZ's `InferenceData`, or from its version 1 on of a
+        `DataTree`. Needs the extra `mctui[arviz]`."""
+        from mctui.to_arviz import to_arviz
+
+        return to_arviz(self.draws)
+
 
 def defined(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None

@@ -10,13 +10,14 @@ import click
 
 from mctui.cli.crack import crack_command
 from mctui.cli.listing import list_command
-from mctui.cli.run import run_command
+from mctui.cli.resume import resume_command
+from mctui.cli.run import INTERRUPTED, run_command
 from mctui.cli.screens import open_command, screenshot_command
 from mctui.cli.study import study_command
 from mctui.errors import InputError
 from mctui.text import harmless, suggestion
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
 
 
 class _Commands(click.Group):
@@ -62,6 +63,7 @@ def cli() -> None:
 for _command in (
     open_command,
     run_command,
+    resume_command,
     list_command,
     screenshot_command,
     crack_command,

@@ -1,13 +1,26 @@
 """`mctui run`."""
 
 import json
+import shlex
+import signal
+import threading
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from mctui.cli.options import chosen_preset, preset_options, progress_line
+from mctui.errors import InputError
+from mctui.text import harmless
 
-CHECK_FAILED = 1
+if TYPE_CHECKING:
+    from mctui.results import Result
+    from mctui.runs.headless import Progress
+    from mctui.runs.saved import SavedRun
+    from mctui.runs.session import Session
+
+CHECK_FAILED, INTERRUPTED = 1, 130
 
 
 @click.command("run")
@@ -16,6 +29,10 @@ CHECK_FAILED = 1
 @click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON document.")
 @click.option("--plot", is_flag=True, help="Draw the plots too (on stderr with --json).")
 @click.option("--check", "checking", is_flag=True, help="Exit with 1 unless [expect] is met.")
+@click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Save the run here as it goes."
+)
+@click.option("--force", is_flag=True, help="With --out, replace an earlier run.")
 def run_command(
     preset: str,
     assignments: Sequence[str],
@@ -23,25 +40,71 @@ def run_command(
     as_json: bool,
     plot: bool,
     checking: bool,
+    out: Path | None,
+    force: bool,
 ) -> None:
     """Run a preset headless, and print its estimates."""
     from mctui.cli import report
     from mctui.runs.headless import check, finish
     from mctui.runs.presets import originating
+    from mctui.runs.saved import Occupied, SavedRun, claimed
+    from mctui.runs.session import Session
 
     spec = chosen_preset(preset, assignments, seed)
-    with originating(preset), progress_line(spec.compiling) as progress:
-        session = finish(spec, watched=plot, progress=progress)
-        result = session.result()
+    with progress_line(spec.compiling) as progress:
+        with originating(preset):
+            if out is None:
+                session = finish(spec, watched=plot, progress=progress)
+                result = session.result()
+            else:
+                session = Session(spec, watched=plot)  # bad input leaves no folder behind
+        if out is not None:
+            with claimed(out, create=True) as folder:
+                try:
+                    saved = SavedRun.create(folder, spec, force)
+                except Occupied as error:
+                    then = "Go on with `mctui resume`, give another folder, or add --force."
+                    raise InputError(f"{error} {then}", "--out") from None
+                result = finish_saving(saved, session, progress)
     if plot:
         report.print_plots(session.lab, stderr=as_json)
-    if as_json:
-        click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-    else:
-        report.print_result(result, session.lab.tables(result))
+    print_outcome(session, result, as_json)
     if checking:
         checks = check(spec, result)
         passed = all(each.passed for each in checks)
         report.print_checks(checks, stderr=as_json or not passed)
         if not passed:
             raise SystemExit(CHECK_FAILED)
+
+
+def finish_saving(saved: "SavedRun", session: "Session", progress: "Progress | None") -> "Result":
+    """The first Ctrl+C or request to end waits for a checkpoint, and a second does not."""
+    from mctui.runs.saved import Stopped
+
+    stop = threading.Event()
+    usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+
+    def handle_as_usual(*_: object) -> None:
+        stop.set()
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+    for number in usual:
+        signal.signal(number, handle_as_usual)
+    try:
+        return saved.finish(session, progress, stop)
+    except Stopped:
+        again = f"mctui resume {shlex.quote(harmless(str(saved.folder)))}"
+        click.echo(f"\nInterrupted at step {session.lab.step:,}. To go on: {again}", err=True)
+        raise SystemExit(INTERRUPTED) from None
+    finally:
+        handle_as_usual()
+
+
+def print_outcome(session: "Session", result: "Result", as_json: bool) -> None:
+    from mctui.cli import report
+
+    if as_json:
+        click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        report.print_result(result, session.lab.tables(result))

@@ -61,7 +61,7 @@ def screenshot_command(
     theme: str,
 ) -> None:
     """Save the screen as it is after a preset's steps."""
-    from mctui.files.text import write_text
+    from mctui.files.writing import write_text
     from mctui.runs.presets import originating
     from mctui.tui.screenshot import screenshot
 

@@ -7,6 +7,7 @@ draw, while ranks and histograms use every `stride`-th.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -147,6 +148,21 @@ class Ledger:
     def clear(self) -> None:
         self.count = 0
         self._running[:] = 0.0
+
+    def state(self) -> dict[str, Any]:
+        used = slice(self.count // self.stride)
+        arrays = {"kept": self._kept[:, used], "sums": self._sums[:, used]}
+        return {"count": self.count, "capacity": self.capacity, "running": self._running, **arrays}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.count, self.capacity, self._running[:] = (
+            state["count"],
+            state["capacity"],
+            state["running"],
+        )
+        lanes, used, quantities = state["kept"].shape
+        self._kept, self._sums = np.empty((2, lanes, self.capacity, quantities))
+        self._kept[:, :used], self._sums[:, :used] = state["kept"], state["sums"]
 
     def latest(self, quantity: int, most: int) -> np.ndarray:
         """A view of the last draws of one quantity."""

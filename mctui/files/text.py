@@ -1,9 +1,7 @@
 """Reads and writes text files."""
 
 import codecs
-import os
 import re
-import uuid
 from itertools import islice
 from pathlib import Path
 
@@ -53,21 +51,6 @@ def _encoding(raw: bytes) -> str:
     if max(even, odd) > len(raw[:400]) / 4:  # mostly ASCII, two bytes to a character
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8-sig"
-
-
-def write_text(path: Path, text: str) -> None:
-    """Replace a file in one move, so that a failure leaves the old one whole."""
-    partial = path.parent / f".{uuid.uuid4().hex}.partial"
-    try:
-        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-            path.write_text(text, encoding="utf-8")
-            return
-        partial.write_text(text, encoding="utf-8", newline="\n")
-        os.replace(partial, path.resolve())
-    except (OSError, ValueError) as error:
-        if os.path.lexists(partial):
-            partial.unlink()
-        raise InputError(f"`{path}` cannot be written: {_reason(error)}.") from None
 
 
 def _reason(error: Exception) -> str:

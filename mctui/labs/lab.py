@@ -4,7 +4,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from mctui.errors import InputError
 from mctui.labs.spec import Spec
@@ -58,6 +58,8 @@ class Lab(ABC):
     """An experiment. Its numbers depend on its settings and on the steps at which they changed:
     never on how steps are grouped into calls, nor on whether it is looked at."""
 
+    open_ended: ClassVar[bool] = True  # a longer run begins as a shorter one does
+
     @property
     @abstractmethod
     def spec(self) -> Spec:
@@ -110,6 +112,19 @@ class Lab(ABC):
         """The opening preset, with whatever it left to depend on the run's length written in, so
         that saving it with fewer `steps` changes nothing else."""
         return first
+
+    def state(self) -> dict[str, Any] | None:
+        """All that its future depends on besides its settings, for a checkpoint. A lab that gives
+        none is resumed by running it again from the start, which comes to the same numbers."""
+        return None
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Called on a new lab that has been given the same changes."""
+        raise NotImplementedError
+
+    def sampler_columns(self, summary: Summary) -> dict[str, Any]:
+        """Stan's columns such as `lp__`, each in the shape of the draws."""
+        return {}
 
     def tables(self, summary: Summary) -> Sequence[Grid | Prose]:
         """What a headless run prints after its estimates."""

@@ -13,7 +13,9 @@ Cell = tuple[str, str]
 
 def _value(value: float | None, e: Estimate) -> str:
     """Without an error, as from an optimiser, it is given to many figures."""
-    return measured(value, e.se) if e.sd is not None or e.se else number(value, 8)
+    return (
+        measured(value, e.se) if e.sd is not None or e.se or e.value is None else number(value, 8)
+    )
 
 
 def _truth(e: Estimate) -> Cell:

@@ -26,8 +26,9 @@ class Chain:
     warmup: int = 0
     age: int = 0  # steps since its warm-up began
     memory: dict[str, np.ndarray] = field(default_factory=dict)  # the sampler's own state
-    tallies: dict[str, Any] = field(default_factory=dict)  # cleared with the estimates
+    tallies: dict[str, np.ndarray] = field(default_factory=dict)  # cleared with the estimates
     counts: np.ndarray = field(default_factory=lambda: np.zeros(COUNTERS, np.int64))
+    aids: dict[str, Any] = field(default_factory=dict)  # what can be made again from the rest
 
     @functools.cached_property
     def undefined_at(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Runs a preset to its end, and checks a result against what the preset expects."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from mctui.labs.spec import Expected, Spec
@@ -20,12 +20,18 @@ class Check(NamedTuple):
 
 def finish(spec: Spec, watched: bool = False, progress: Progress | None = None) -> Session:
     session = Session(spec, watched)
+    for done, total in steps_of(session):
+        if progress:
+            progress(done, total)
+    return session
+
+
+def steps_of(session: Session) -> Iterator[tuple[int, int]]:
+    """Advances to the end a chunk at a time, with the steps done and the steps in all."""
     first = session.lab.step
     while (left := session.lab.last_step - session.lab.step) > 0 and not session.lab.finished:
         session.advance(left)
-        if progress:
-            progress(session.lab.step - first, session.lab.last_step - first)
-    return session
+        yield session.lab.step - first, session.lab.last_step - first
 
 
 def check(spec: Spec, result: Result) -> list[Check]:

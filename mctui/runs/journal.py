@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mctui.errors import InputError
-from mctui.files.text import read_bytes, write_text
+from mctui.files.text import read_bytes
+from mctui.files.writing import write_text
 from mctui.labs.spec import Spec
 
 STUDY_FORMAT = 1

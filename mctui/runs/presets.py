@@ -10,7 +10,8 @@ from typing import Any
 import tomli_w
 
 from mctui.errors import InputError, about
-from mctui.files.text import read_text, write_text
+from mctui.files.text import read_text
+from mctui.files.writing import write_text
 from mctui.labs.registry import LABS
 from mctui.labs.spec import PRESET_FORMAT, Spec
 from mctui.results import plain

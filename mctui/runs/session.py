@@ -19,7 +19,10 @@ _LONGEST_SECONDS = 0.5
 
 
 class Session:
-    def __init__(self, spec: Spec, watched: bool = False) -> None:
+    def __init__(
+        self, spec: Spec, watched: bool = False, state: dict[str, Any] | None = None
+    ) -> None:
+        """With a `state`, it goes on from there."""
         began = time.perf_counter()
         self._first, self._watched = spec, watched
         self.lab: Lab = spec.model_copy(update={"at": []}).open(watched)
@@ -29,6 +32,10 @@ class Session:
         self._chunk, self._quickest = 1, math.inf
         self._seconds = {"compile": time.perf_counter() - began, "run": 0.0}
         self._check_expect()
+        if state and state["lab"]:
+            self._take_due_turns(state["step"])
+            self.lab.restore(state["lab"])
+            self._seconds["run"] = state["seconds"]
         self._take_due_turns()
 
     def advance(self, steps: int) -> int:
@@ -104,6 +111,11 @@ class Session:
             update={**length, "at": list(self._done)}
         )
 
+    def state(self) -> dict[str, Any]:
+        """For a checkpoint. It shares arrays with the run, so write it before advancing."""
+        own = {"step": self.lab.step, "seconds": self._seconds["run"]}
+        return {**own, "open_ended": self.lab.open_ended, "lab": self.lab.state()}
+
     def result(self) -> Result:
         return Result(
             **vars(self.lab.summary()),
@@ -135,8 +147,8 @@ class Session:
         self._seconds["compile"] += time.perf_counter() - began
         self._chunk, self._quickest = min(self._chunk, 16), math.inf  # a step may cost far more now
 
-    def _take_due_turns(self) -> None:
-        while self._ahead and self._ahead[0].step <= self.lab.step:
+    def _take_due_turns(self, step: int | None = None) -> None:
+        while self._ahead and self._ahead[0].step <= (self.lab.step if step is None else step):
             turn = self._ahead.pop(0)
             try:
                 self._apply(turn)

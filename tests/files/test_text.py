@@ -1,7 +1,8 @@
 import pytest
 
 from mctui.errors import InputError
-from mctui.files.text import read_text, write_text
+from mctui.files.text import read_text
+from mctui.files.writing import write_text
 
 TEXT = 'title = "Café ± 2"\nseed = 1\n'
 

@@ -71,7 +71,7 @@ def test_better_points_give_less_error_for_the_same_draws():
 
 
 def test_sobol_points_are_even_from_the_start_and_when_thinned():
-    scrambles = Scrambles(2, 3, np.random.default_rng(0))
+    scrambles = Scrambles(2, 3, 0)
     points = np.concatenate([scrambles.take(steps) for steps in (5, 59, 4032)])
     assert sorted((points[:64, 0, 1] * 64).astype(int)) == list(range(64))
     assert stats.kstest(points[::8, 1, 0], "uniform").pvalue > UNLIKELY

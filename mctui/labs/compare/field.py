@@ -9,6 +9,7 @@ from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.related import on_the_same_target
 from mctui.labs.sample.spec import SampleSpec, SamplingSpec
+from mctui.labs.state import State
 from mctui.methods.sampler import Sampler
 
 
@@ -40,6 +41,13 @@ class FieldLab(Lab):
         for run in self.runs:
             run.change(entrant(spec, run.spec.method), label)
         self._spec = spec
+
+    def state(self) -> State:
+        return {"runs": [run.state() for run in self.runs]}
+
+    def restore(self, state: State) -> None:
+        for run, own in zip(self.runs, state["runs"], strict=True):
+            run.restore(own)
 
     def leader(self) -> Experiment:
         """The run whose method the sample lab goes on with."""

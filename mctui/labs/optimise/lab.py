@@ -11,6 +11,7 @@ from mctui.labs.optimise.plots import PLOTS, history_of
 from mctui.labs.optimise.quest import Quest
 from mctui.labs.optimise.search import Search, open_quest, planned_steps
 from mctui.labs.optimise.spec import GENERATED, OptimiseSpec, built_in_problems
+from mctui.labs.state import State
 from mctui.labs.tables import estimates_grid, notes
 from mctui.methods.optimise.anneal import Anneal
 from mctui.methods.registry import OPTIMISERS
@@ -25,6 +26,8 @@ _EM_SPEED = 5  # most of the way is gone in the first few steps
 
 class SearchingLab(Lab):
     """What a single search and a race of them share."""
+
+    open_ended = False  # cooling is planned over the length of the run
 
     def __init__(self, spec: OptimiseSpec, quest: Quest, searches: Sequence[Search]) -> None:
         if "speed" not in spec.view.model_fields_set:
@@ -59,6 +62,13 @@ class SearchingLab(Lab):
         steps = min(steps, self.searches[0].longest, max(s.steps_left for s in self.searches))
         for search in self.searches:
             search.advance(steps)
+
+    def state(self) -> State:
+        return {"searches": [search.state() for search in self.searches]}
+
+    def restore(self, state: State) -> None:
+        for search, own in zip(self.searches, state["searches"], strict=True):
+            search.restore(own)
 
     def pinned(self, first: OptimiseSpec) -> OptimiseSpec:
         """Cooling is planned over the run's length, so that must not follow `steps`."""

@@ -13,6 +13,7 @@ from mctui.labs.optimise.latent import LatentQuest
 from mctui.labs.optimise.quest import Quest, leader
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.optimise.tour import TourQuest
+from mctui.labs.state import State, chain_state, restored_chain
 from mctui.labs.workers import WORTH_THREADS, for_each, scratch
 from mctui.methods.optimise.optimiser import BEST, Optimiser
 from mctui.methods.record import new_record
@@ -104,6 +105,14 @@ class Search:
         self.step += steps
         if history:
             history.count += steps
+
+    def state(self) -> State:
+        chains = [chain_state(chain) for chain in self.chains]
+        return {"step": self.step, "accepted": self._accepted, "chains": chains}
+
+    def restore(self, state: State) -> None:
+        self.step, self._accepted = state["step"], state["accepted"]
+        self.chains = [restored_chain(each) for each in state["chains"]]
 
     def summary(self, spec: OptimiseSpec) -> Summary:
         quest, best = self.quest, leader(self.quest.contenders(self.chains))

@@ -11,6 +11,7 @@ from mctui.labs.sample.chains import Stepper, new_chains, start_point
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.spec import SampleSpec
 from mctui.labs.sample.weights import WeightedLedger
+from mctui.labs.state import State, chain_state, restored_chain
 from mctui.methods.sampler import Chain
 from mctui.methods.target import EVALUATIONS, UNDEFINED
 from mctui.settings import AUTO
@@ -134,6 +135,24 @@ class Experiment:
             self.history.marks.append((self.step, label))
         if rewarm:
             self._mark_warmup()
+
+    def state(self) -> State:
+        return {
+            "step": self.step,
+            "chains": [chain_state(chain) for chain in self.chains],
+            "ledgers": [ledger.state() for ledger in self._ledgers()],
+            "centres": self.weights.centres if self.weights else None,
+            "turned_at": self._turned_at,
+            "evaluations_before": self._evaluations_before,
+        }
+
+    def restore(self, state: State) -> None:
+        self.step, self.chains = state["step"], [restored_chain(each) for each in state["chains"]]
+        self._turned_at, self._evaluations_before = state["turned_at"], state["evaluations_before"]
+        for ledger, own in zip(self._ledgers(), state["ledgers"], strict=True):
+            ledger.restore(own)
+        if self.weights:
+            self.weights.centres = state["centres"]
 
     def _warmup(self, spec: SampleSpec) -> int:
         """Independent draws need none, but side by side with others they keep in step."""

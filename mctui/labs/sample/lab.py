@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from mctui.labs.controls import setting_controls
 from mctui.labs.lab import Lab, Layout, Look
 from mctui.labs.sample.controls import plot_controls, sampler_controls, target_controls
@@ -17,6 +19,7 @@ from mctui.labs.sample.summary import WARMING, prepare_summary
 from mctui.labs.sample.traces import acceptance, running_estimate, trace
 from mctui.labs.sample.viewer import Viewer
 from mctui.labs.sample.watch import Watch
+from mctui.labs.state import State
 from mctui.labs.tables import errors_grid, estimates_grid, notes, quantiles_grid, thinning_note
 from mctui.methods.sampler import Sight
 from mctui.panels import Line, Panel, Size
@@ -59,6 +62,7 @@ def _warnings(viewer: Viewer) -> list[Caution]:
 
 
 # The first ten have number keys.
+_DEAREST_COLUMN = 1e10  # arithmetic operations
 PANELS: dict[str, Callable[[Viewer, Size], Panel]] = {
     "scene": scene,
     "trace": trace,
@@ -116,6 +120,23 @@ class SampleLab(Lab):
 
     def summary(self) -> Summary:
         return prepare_summary(self._run, self._run.problem.exact())()
+
+    def state(self) -> State:
+        return self._run.state()
+
+    def restore(self, state: State) -> None:
+        self._run.restore(state)
+
+    def sampler_columns(self, summary: Summary) -> dict[str, Any]:
+        """`lp__` is the log density as written, with no Jacobian. A costly one is left out."""
+        model = self._run.problem.model
+        if not set(model.names) <= set(summary.draws):
+            return {}
+        points = np.stack([summary.draws[name] for name in model.names], axis=-1)
+        if points[..., 0].size * model.log_density.cost > _DEAREST_COLUMN:
+            return {}
+        levels = model.log_density(points.reshape(-1, model.dimension))[0]
+        return {"lp__": levels.reshape(points.shape[:2])}
 
     def related(self, kind: str) -> dict[str, Any]:
         return (comparison if kind == "compare" else sweep)(self._run)

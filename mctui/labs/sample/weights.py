@@ -44,7 +44,7 @@ class WeightedLedger:
         self.weighting = weighting
         self.ledger = Ledger(chains, 2 * len(quantities.names) + 1, share=share)
         centres = np.concatenate([typical, quantities.extras(typical[None])[0]])
-        self._centres = np.nan_to_num(centres, posinf=0, neginf=0) * (not weighting.plain)
+        self.centres = np.nan_to_num(centres, posinf=0, neginf=0) * (not weighting.plain)
         # With plain weights, what is zero wherever the proposal cannot go is still right.
         beyond = np.hstack([weighting.unreached, quantities.extras(weighting.unreached)])
         missed = np.count_nonzero(beyond, axis=0) > 0
@@ -53,13 +53,13 @@ class WeightedLedger:
         self.left_out = {n for n, m in zip(quantities.names, missed, strict=True) if m and spared}
 
     def add(self, chain: int, draws: np.ndarray, extras: np.ndarray, weights: np.ndarray) -> None:
-        products = scratch("products", len(weights), 2 * len(self._centres) + 1)
-        _multiply(draws, extras, weights, self._centres, products)
+        products = scratch("products", len(weights), 2 * len(self.centres) + 1)
+        _multiply(draws, extras, weights, self.centres, products)
         self.ledger.add(chain, products[:, None])
 
     def weighted(self, most: int) -> Weighted:
         unit = math.exp(min(self.weighting.log_unit, 700)) if self.weighting.plain else None
-        return Weighted(self.ledger.sample(most=most), self._centres, unit)
+        return Weighted(self.ledger.sample(most=most), self.centres, unit)
 
 
 def weight_statistics(weighted: Weighted, weights: np.ndarray, log_unit: float) -> dict[str, Any]:

@@ -63,6 +63,13 @@ class StudyLab(Lab):
     def change(self, spec: StudySpec, label: str) -> None:
         self._spec = spec
 
+    def state(self) -> dict[str, Any]:
+        return {"repeats": self._repeats}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._repeats = state["repeats"]
+        self._run = self._next_run()
+
     def estimate_names(self) -> Sequence[str]:
         return self._names
 

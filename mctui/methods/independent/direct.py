@@ -153,8 +153,12 @@ class Direct(Sampler):
             return np.concatenate([u, 1 - u], axis=1)
         # A sequence is balanced from its start, so new ones begin whenever the estimates do.
         if "sobol" not in chain.tallies:
-            chain.tallies["sobol"] = Scrambles(_SCRAMBLES, dimension, chain.rng)
-        return chain.tallies["sobol"].take(steps)
+            chain.tallies["sobol"] = np.array([chain.rng.integers(2**63), 0])
+        seed, taken = chain.tallies["sobol"].tolist()
+        if "sobol" not in chain.aids or chain.aids["sobol"].place != (seed, taken):
+            chain.aids["sobol"] = Scrambles(_SCRAMBLES, dimension, seed, taken)
+        chain.tallies["sobol"][1] += steps
+        return chain.aids["sobol"].take(steps)
 
     def explain(self, model: Model, notes: list[Note]) -> list[Line]:
         drawn, wasted = notes[-1], notes[-1].numbers[0] - 1

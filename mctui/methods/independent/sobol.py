@@ -14,22 +14,27 @@ class Scrambles:
     places at random. The first 2^m points are still evenly spread, and now so is any thinning.
     """
 
-    def __init__(self, count: int, dimension: int, rng: np.random.Generator) -> None:
+    def __init__(self, count: int, dimension: int, seed: int, taken: int = 0) -> None:
         from scipy.stats import qmc
 
-        *seeds, order_seed = rng.integers(2**63, size=count + 1).tolist()
-        self._engines = [qmc.Sobol(dimension, bits=52, seed=seed) for seed in seeds]
-        self._rng, self._spare = np.random.default_rng(order_seed), np.empty((0, count, dimension))
+        seeds = np.random.default_rng(seed).integers(2**63, size=count).tolist()
+        self._engines = [qmc.Sobol(dimension, bits=52, seed=own) for own in seeds]
+        self.place, self._spare = (seed, taken - taken % _BLOCK), np.empty((0, count, dimension))
+        for engine in self._engines:
+            for _ in range(taken // _BLOCK):  # SciPy's `fast_forward` is for 32 bits only
+                engine.random(_BLOCK)
+        self.take(taken % _BLOCK)
 
     def take(self, steps: int) -> np.ndarray:
         """(steps, scramblings, dimension), strictly between 0 and 1."""
         blocks = -((len(self._spare) - steps) // _BLOCK)
         points = np.concatenate([self._spare, *(self._block() for _ in range(blocks))])
-        self._spare = points[steps:].copy()
+        self.place, self._spare = (self.place[0], self.place[1] + steps), points[steps:].copy()
         return points[:steps]
 
     def _block(self) -> np.ndarray:
-        swaps = self._rng.integers(2, size=(len(self._engines), _BLOCK))
+        rng = np.random.default_rng([self.place[0], 1 + self._engines[0].num_generated])
+        swaps = rng.integers(2, size=(len(self._engines), _BLOCK))
         order = np.zeros((len(self._engines), 1), int)
         for level in range(_LEVELS):
             first = 2 * order + swaps[:, 2**level : 2 ** (level + 1)]

@@ -1,0 +1,44 @@
+"""Writes files so that a failure or a kill leaves the old one whole."""
+
+import contextlib
+import os
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from mctui.errors import InputError
+
+PARTIAL = ".mctui-*.partial"
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` in one move, once all of it is on the disk."""
+    partial = None
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        final = path.resolve()
+        partial = final.with_name(PARTIAL.replace("*", uuid.uuid4().hex))
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, final)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = (getattr(error, "strerror", None) or str(error)).lower()
+        raise InputError(f"`{path}` cannot be written: {reason}.") from None
+    finally:
+        if partial:
+            with contextlib.suppress(OSError):
+                partial.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode())

@@ -1,0 +1,53 @@
+"""A checkpoint file: a NumPy archive of arrays, and a JSON header that says where each belongs."""
+
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.files.writing import replacing
+
+CHECKPOINT_FORMAT = 1
+_HEADER, _ARRAY = "header", "__array__"
+
+
+class Unreadable(InputError):
+    """The file is missing or damaged."""
+
+
+def write_checkpoint(path: Path, contents: dict[str, Any]) -> None:
+    arrays: dict[str, Any] = {}
+
+    def set_aside(value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        arrays[name := str(len(arrays))] = value
+        return {_ARRAY: name}
+
+    header = json.dumps({"format": CHECKPOINT_FORMAT, **contents}, default=set_aside)
+    arrays[_HEADER] = np.frombuffer(header.encode(), np.uint8)
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+def read_checkpoint(path: Path) -> dict[str, Any]:
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            contents = json.loads(
+                archive[_HEADER].tobytes(),
+                object_hook=lambda t: archive[t[_ARRAY]] if list(t) == [_ARRAY] else t,
+            )
+        newer = contents["format"] > CHECKPOINT_FORMAT
+    except (
+        *(OSError, EOFError, ValueError, KeyError, TypeError, RuntimeError, MemoryError),
+        *(zipfile.BadZipFile, zlib.error),
+    ):
+        state = "damaged" if path.exists() else "missing"
+        raise Unreadable(f"`{path}` is {state}.") from None
+    if newer:
+        raise InputError(f"`{path}` is of format {contents['format']}. Upgrade mctui to read it.")
+    return contents

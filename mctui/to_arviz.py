@@ -1,0 +1,32 @@
+"""Hands draws to ArviZ."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mctui.errors import InputError
+from mctui.names import variables
+
+
+def to_arviz(draws: Mapping[str, np.ndarray]) -> Any:
+    """A vector is one variable, whose dimension is labelled as its elements are."""
+    try:
+        import arviz
+    except ImportError:
+        raise ImportError("This needs ArviZ: `pip install arviz`.") from None
+    if len({each.shape for each in draws.values()}) != 1:
+        raise InputError("ArviZ needs draws, and as many chains of each quantity.")
+    posterior, coords, dims = dict[str, np.ndarray](), {}, {}
+    for name, elements, labels in variables(draws):
+        name = name.replace("/", "_")
+        while name in (*posterior, "chain", "draw"):
+            name += "_"
+        stacked = np.stack([draws[element] for element in elements], axis=-1)
+        posterior[name] = stacked[..., 0] if labels is None else stacked
+        if labels is not None:
+            counted = labels == [str(k + 1) for k in range(len(labels))]
+            coords[f"{name}_dim_0"] = list(map(int, labels)) if counted else labels
+            dims[name] = [f"{name}_dim_0"]
+    groups = posterior if arviz.__version__.startswith("0.") else {"posterior": posterior}
+    return arviz.from_dict(groups, coords=coords, dims=dims)

@@ -1,0 +1,214 @@
+import csv
+import json
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import arviz
+import numpy as np
+import pytest
+
+import mctui
+from mctui.methods.registry import SAMPLERS
+from mctui.runs.checkpoint import read_checkpoint, write_checkpoint
+from mctui.runs.presets import load_preset
+from mctui.runs.saved import SavedRun, claimed, export
+from mctui.runs.session import Session
+from tests.helpers import assert_same_numbers, cli, codes, command
+from tests.methods.laws import served
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+MODEL = "mu[group] ~ normal(0, 5)\ny ~ normal(mu[group], 1)"
+TABLE = 'group,y\n"a,=1+1",1\n=cmd(),2\n"a,=1+1",1.5\n@b;+2,3\n'
+
+
+def resumed(folder, steps=None):
+    saved = SavedRun.load(folder, steps)
+    return saved.finish(saved.open(), None)
+
+
+def broken_at(spec, steps, tmp_path):
+    """The result of a run that goes through a checkpoint file at each of some steps."""
+    session = Session(spec)
+    for step in steps:
+        while session.lab.step < min(step, session.lab.last_step) and not session.lab.finished:
+            session.advance(min(step, session.lab.last_step) - session.lab.step)
+        write_checkpoint(tmp_path / "state.npz", {"state": session.state()})
+        session = Session(spec, state=read_checkpoint(tmp_path / "state.npz")["state"])
+    return session
+
+
+@pytest.fixture
+def own(tmp_path):
+    (tmp_path / "table.csv").write_text(TABLE)
+    preset = tmp_path / "own.toml"
+    preset.write_text(f'steps = 500\n[target]\ndata = "table.csv"\nmodel = """{MODEL}"""')
+    return preset
+
+
+@pytest.mark.parametrize(
+    "method", [*({"name": n} for n in SAMPLERS), {"name": "direct", "points": "sobol"}], ids=str
+)
+def test_every_sampler_goes_on_exactly(method, tmp_path):
+    text = served(SAMPLERS[method["name"]], "skewed").text
+    preset = {
+        "target": {"model": text},
+        "method": method,
+        "warmup": 200,
+        "steps": 1500,
+        "chains": 2,
+    }
+    session = broken_at(load_preset(preset), [-130, -20, 0, 1100, 1500], tmp_path)
+    assert session.lab.step == 1500
+    assert_same_numbers(session.result(), mctui.run(preset))
+
+
+def test_turns_and_a_thinned_ledger_go_on_exactly(tmp_path):
+    turns = [
+        {"step": 100, "set": {"method.name": "importance"}},
+        {"step": 300, "set": {"target.model": "x ~ normal(1, 2)", "method.name": "slice"}},
+        {"step": 290_000, "set": {"method.name": "metropolis"}},
+    ]
+    preset = {"target": {"name": "banana"}, "chains": 1, "steps": 600_000, "at": turns}
+    session = broken_at(load_preset(preset), [100, 200, 300, 280_001, 580_003, 600_000], tmp_path)
+    assert_same_numbers(session.result(), mctui.run(preset))
+
+
+@pytest.mark.parametrize("name", ["tour", "anneal-wiggle", "faces", "em-mixture", "mcem-reweight"])
+def test_optimisers_go_on_exactly(name, tmp_path):
+    whole = mctui.run(name)
+    session = broken_at(load_preset(name), [3, whole.steps // 2, whole.steps], tmp_path)
+    assert session.lab.step == whole.steps
+    assert_same_numbers(session.result(), whole)
+
+
+@pytest.mark.parametrize(
+    "name", ["banana", "queue", "box-muller", "bootstrap-mean", "anneal-wiggle"]
+)
+def test_a_finished_run_is_extended(name, tmp_path):
+    saved = SavedRun.create(tmp_path, load_preset(name, {"steps": 1500}))
+    saved.finish(saved.open(), None)
+    assert_same_numbers(resumed(tmp_path, 4000), mctui.run(name, set={"steps": 4000}))
+    assert json.loads((tmp_path / "result.json").read_text())["steps"] == 4000
+    with pytest.raises(mctui.InputError, match="4,000 steps already"):
+        resumed(tmp_path, 2000)
+
+
+def test_twenty_kills_change_nothing(tmp_path):
+    """Checkpoints come far more often than usual, so that most kills fall in or near one."""
+    hasty = "import mctui.runs.saved as s; s._OFTENEST, s._SAVING_SHARE = 0, 9\n"
+    start = [command()[0], "-c", hasty + "from mctui.cli.main import main; main()"]
+    changes, folder, rng = {"chains": 1, "steps": 30_000_000}, tmp_path / "run", random.Random(0)
+    arguments = ["run", "goldilocks", *(f"--set={k}={v}" for k, v in changes.items()), "--out"]
+    checkpoint, reached = folder / "checkpoint.npz", []
+
+    def written():
+        return checkpoint.exists() and checkpoint.stat().st_mtime_ns
+
+    for _ in range(20):
+        before = written()
+        with subprocess.Popen([*start, *arguments, folder], stdout=subprocess.DEVNULL) as process:
+            while written() == before and process.poll() is None:
+                time.sleep(0.002)
+            time.sleep(rng.uniform(0, 0.12))
+            process.kill()
+        reached.append((read_checkpoint(checkpoint)["state"] or {"step": -1000})["step"])
+        arguments = ["resume"]
+    assert reached == sorted(reached) and len(set(reached)) > 10
+    assert_same_numbers(resumed(folder), mctui.run("goldilocks", set=changes))
+
+
+def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path):
+    arguments = ("run", "banana", "--set=steps=1e12", "--out", tmp_path)
+    with subprocess.Popen(command(*arguments), stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not (tmp_path / "preset.toml").exists():
+            time.sleep(0.01)
+        assert "in use" in cli("resume", tmp_path).stderr
+        process.send_signal(signal.SIGINT)
+        message = process.communicate(timeout=60)[1]
+    step = read_checkpoint(tmp_path / "checkpoint.npz")["state"]["step"]
+    assert process.returncode == 130 and f"step {step:,}" in message and "mctui resume" in message
+
+
+def test_a_full_disk_loses_nothing(tmp_path):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
+
+    arguments = command("run", "banana", "--out", tmp_path)
+    whole = mctui.run("banana")  # and the kernels are cached before the disk fills
+    done = subprocess.run(arguments, preexec_fn=small_disk, capture_output=True, text=True)
+    assert done.returncode == 2 and "cannot be written" in done.stderr
+    assert json.loads(cli("resume", tmp_path, "--json").stdout)["stats"] == whole.to_dict()["stats"]
+
+
+def test_an_earlier_run_is_replaced_only_when_asked(tmp_path):
+    short = ("run", "banana", "--set=steps=50", "--out", tmp_path)
+    assert cli(*short).returncode == 0
+    first = (tmp_path / "chain-1.csv").read_text()
+    refused = cli(*short, "--seed=2")
+    assert refused.returncode == 2 and "--force" in refused.stderr
+    assert (tmp_path / "chain-1.csv").read_text() == first
+    assert cli(*short, "--force", "--set=chains=2").returncode == 0
+    assert sorted(path.name for path in tmp_path.glob("chain*")) == ["chain-1.csv", "chain-2.csv"]
+
+
+def test_chain_files_load_in_arviz_and_hold_no_formula(own, tmp_path):
+    session = Session(load_preset(own))
+    while session.lab.step < 500:
+        session.advance(500 - session.lab.step)
+    export(session, tmp_path / "out")
+    result, files = session.result(), sorted(map(str, tmp_path.glob("out/chain-*.csv")))
+    direct, read = result.to_arviz().posterior, arviz.from_cmdstan(files)
+    np.testing.assert_allclose(read.posterior["mu"], direct["mu"], rtol=1e-13)
+    np.testing.assert_array_equal(direct["mu"].sel(mu_dim_0="=cmd()"), result.draws["mu[=cmd()]"])
+    assert read.sample_stats["lp"].shape == (4, 500)
+    for separator in ",;\t":
+        rows = csv.reader(Path(files[0]).read_text().splitlines(), delimiter=separator)
+        assert not any(cell.startswith(("=", "+", "@")) for row in rows for cell in row)
+
+
+def test_a_moved_run_opens_and_says_when_its_data_has_changed(own, tmp_path):
+    whole = mctui.run(own, set={"steps": 900})
+    assert cli("run", own, "--out", tmp_path / "a").returncode == 0
+    moved = Path(shutil.move(tmp_path / "a", tmp_path / "elsewhere"))
+    assert_same_numbers(resumed(moved, 900), whole)
+    assert_same_numbers(mctui.run(moved / "preset.toml"), whole)
+    (tmp_path / "table.csv").write_text(TABLE + "new,4\n")
+    after = resumed(moved)
+    assert "data-changed" in codes(after) and after.estimates == whole.estimates
+    next(moved.glob("input-*")).write_text(TABLE + "new,4\n")
+    with pytest.raises(mctui.InputError, match="has changed"):
+        resumed(moved)
+
+
+def test_a_damaged_checkpoint_is_replayed_and_a_newer_one_refused(tmp_path):
+    saved = SavedRun.create(tmp_path, load_preset("banana", {"steps": 300}))
+    whole, checkpoint = (
+        saved.finish(saved.open(), None, threading.Event()),
+        tmp_path / "checkpoint.npz",
+    )
+    checkpoint.write_bytes(checkpoint.read_bytes()[:5000])
+    again = resumed(tmp_path)
+    assert "replayed" in codes(again) and again.estimates == whole.estimates
+    write_checkpoint(checkpoint, {"format": 99})
+    with pytest.raises(mctui.InputError, match="Upgrade"):
+        resumed(tmp_path)
+    with pytest.raises(mctui.InputError, match="no saved run"), claimed(tmp_path / "no", False):
+        pass
+
+
+@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("format-*/run-*")), ids=lambda p: p.name)
+def test_saved_runs_of_every_format_open_whole_and_go_on(fixture, tmp_path):
+    folder = shutil.copytree(fixture, tmp_path / "run")
+    stored, result = json.loads((folder / "result.json").read_text()), resumed(folder)
+    assert not codes(result) & {"replayed", "data-changed"}
+    for name, estimate in stored["estimates"].items():
+        assert result.estimates[name].value == pytest.approx(estimate["value"], rel=1e-9)
+    longer = resumed(folder, 2 * stored["steps"])
+    for name, draws in result.draws.items():
+        np.testing.assert_array_equal(longer.draws[name][:, : draws.shape[1]], draws)
