@@ -12,7 +12,7 @@ from mctui.methods.record import DRAWN, Note, Record, keep, note
 from mctui.methods.sampler import Advance, Chain, Weighting
 from mctui.methods.target import Target, log_density
 from mctui.methods.typed import log_proposal
-from mctui.model.draws import draw_all
+from mctui.model.draws import draw_block
 from mctui.model.model import Model
 from mctui.model.proposals import Drawer
 from mctui.model.runtime import call
@@ -36,7 +36,8 @@ def importance(
     pair, arguments = np.empty(2 * len(current)), np.zeros(drawer.blocks.width)
     call(drawer.arguments, current, arguments)
     for step in range(len(record.draws)):
-        draw_all(current, drawer.blocks, arguments, rng)
+        for block in range(len(drawer.blocks.table)):
+            draw_block(current, drawer.blocks, block, arguments, rng)
         level, log_q = log_density(target, current), log_proposal(drawer, current, current, pair)
         log_weight = level - log_q if level > -math.inf and log_q > -math.inf else -math.inf
         note(record, DRAWN, current, current, level, log_q, log_weight)
