@@ -18,6 +18,10 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.dev
 	$(BIN)/python benchmarks/metropolis.py
+	$(BIN)/python benchmarks/independent.py
+	$(BIN)/python benchmarks/bootstrap.py
+	$(BIN)/python benchmarks/long_runs.py
+	$(BIN)/python benchmarks/tables.py
 	$(BIN)/python benchmarks/screen.py
 
 docs: $(VENV)/.run
@@ -25,6 +29,7 @@ docs: $(VENV)/.run
 
 screenshots: $(VENV)/.run
 	$(BIN)/mctui screenshot banana -o screenshots/banana.svg
+	$(BIN)/mctui screenshot cipher --set steps=4800 -o screenshots/cipher.svg
 	$(BIN)/mctui screenshot tour -o screenshots/tour.svg
 	$(BIN)/mctui screenshot goldilocks --size 80x24 -o screenshots/goldilocks-80x24.svg
 

@@ -41,9 +41,9 @@ def sin_cos_importance(rng: np.random.Generator) -> tuple[float, float]:
 
 
 def seconds(work: Callable[..., object], *arguments: object, **keywords: object) -> float:
-    began = time.perf_counter()
+    began = time.process_time()
     work(*arguments, **keywords)
-    return time.perf_counter() - began
+    return time.process_time() - began
 
 
 def peak_memory(preset: str, draws: int) -> float:

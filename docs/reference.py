@@ -23,6 +23,8 @@ def page() -> str:
         lines += [f"### {method.name}\n", f"{method.help}. {method.citation}.\n"]
         if method.__doc__:
             lines.append(" ".join(method.__doc__.split()) + "\n")
+        if not method.knobs():
+            continue
         lines += ["| Knob | Default | Takes | Meaning |", "|---|---|---|---|"]
         for key, knob in method.knobs().items():
             default = str(method.model_fields[key].default).lower() or '""'
