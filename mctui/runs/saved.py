@@ -25,7 +25,7 @@ from mctui.runs.presets import changed, load_preset, read_spec, save_preset
 from mctui.runs.session import Session
 
 PRESET, RESULT, CHECKPOINT = "preset.toml", "result.json", "checkpoint.npz"
-_OUTPUT = re.compile(r"result\.json|chain-\d+\.csv")
+_OUTPUT = re.compile(r"result\.json|(set-\d+-)?chain-\d+\.csv")
 _OURS = re.compile(rf"{_OUTPUT.pattern}|preset\.toml|checkpoint\.npz")
 _OFTENEST, _SAVING_SHARE = 1.0, 0.04  # seconds between checkpoints; of the time spent on them
 
@@ -116,28 +116,10 @@ class SavedRun:
         self._checkpoint(session.state())
         result = session.result()
         result = dataclasses.replace(result, warnings=[*self.cautions, *result.warnings])
-        self._write_chains(session, result)
+        _write_chains(self.folder, result, session.lab.sampler_columns(result))
         document = {**result.to_dict(), "preset": self._movable(session.preset())}
         write_text(self.folder / RESULT, json.dumps(document, indent=2, allow_nan=False) + "\n")
         return result
-
-    def _write_chains(self, session: Session, result: Result) -> None:
-        """Draws of another shape than the first, as of an ensemble in a race, get later files."""
-        groups: dict[tuple[int, ...], dict[str, Any]] = {}
-        for name, draws in result.draws.items():
-            groups.setdefault(draws.shape, {})[name] = draws
-        sampler = session.lab.sampler_columns(result)
-        thin, number = result.stats.get("stride", 1), 0
-        for (chains, length), group in groups.items():
-            for chain in range(chains):
-                number += 1
-                settings = {
-                    **{"model": "mctui", "method": "sample", "num_samples": length * thin},
-                    **{"num_warmup": 0, "save_warmup": 0, "thin": thin},
-                    **{"id": number, "seed": result.seed},
-                }
-                own = ({k: v[chain] for k, v in each.items()} for each in (sampler, group))
-                write_chain(self.folder / f"chain-{number}.csv", settings, *own)
 
     def _begin(self) -> None:
         self._checkpoint(self._state)
@@ -212,6 +194,21 @@ def export(session: Session, folder: Path, force: bool = False) -> None:
     """Save a run as far as it has come."""
     with claimed(folder, create=True) as folder:
         SavedRun.create(folder, session.preset(), force).write(session)
+
+
+def _write_chains(folder: Path, result: Result, sampler: dict[str, Any]) -> None:
+    """Draws of another shape than the first, as of an ensemble in a race, are a further set."""
+    sets: dict[tuple[int, ...], dict[str, Any]] = {}
+    for name, draws in result.draws.items():
+        sets.setdefault(draws.shape, {})[name] = draws
+    thin = result.stats.get("stride", 1)
+    for number, ((chains, length), named) in enumerate(sets.items(), 1):
+        settings = {"model": "mctui", "method": "sample", "num_samples": length * thin}
+        settings |= {"num_warmup": 0, "save_warmup": 0, "thin": thin, "seed": result.seed}
+        for chain in range(chains):
+            path = folder / (f"set-{number}-" * (number > 1) + f"chain-{chain + 1}.csv")
+            own = ({k: v[chain] for k, v in each.items()} for each in (sampler, named))
+            write_chain(path, {**settings, "id": chain + 1}, *own)
 
 
 def _digest(path: Path) -> str | None:

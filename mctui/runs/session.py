@@ -11,7 +11,7 @@ from mctui.labs.lab import Lab
 from mctui.labs.spec import Spec, Turn
 from mctui.results import Result
 from mctui.runs.changes import describe, flatten, under
-from mctui.runs.presets import changed, outdates_expect, read_spec
+from mctui.runs.presets import changed, outdates_expect, read_spec, unreached_turns
 from mctui.text import shorten, suggestion
 
 CHUNK_SECONDS = 0.02
@@ -117,8 +117,10 @@ class Session:
         return {**own, "open_ended": self.lab.open_ended, "lab": self.lab.state()}
 
     def result(self) -> Result:
+        summary = self.lab.summary()
+        late = unreached_turns(self._ahead, max(self.lab.last_step, self.lab.step))
         return Result(
-            **vars(self.lab.summary()),
+            **{**vars(summary), "warnings": [*summary.warnings, *late]},
             lab=self._first.lab,
             seed=self._first.seed,
             steps=self.lab.step,

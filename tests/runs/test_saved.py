@@ -14,9 +14,10 @@ import numpy as np
 import pytest
 
 import mctui
+from mctui.labs.registry import LABS
 from mctui.methods.registry import SAMPLERS
 from mctui.runs.checkpoint import read_checkpoint, write_checkpoint
-from mctui.runs.presets import load_preset
+from mctui.runs.presets import load_preset, shipped
 from mctui.runs.saved import SavedRun, claimed, export
 from mctui.runs.session import Session
 from tests.helpers import assert_same_numbers, cli, codes, command
@@ -212,3 +213,16 @@ def test_saved_runs_of_every_format_open_whole_and_go_on(fixture, tmp_path):
     longer = resumed(folder, 2 * stored["steps"])
     for name, draws in result.draws.items():
         np.testing.assert_array_equal(longer.draws[name][:, : draws.shape[1]], draws)
+
+
+@pytest.mark.parametrize("lab", [name for name in LABS if name not in ("sample", "diagnose")])
+def test_every_lab_saves_and_resumes(lab, tmp_path):
+    named = (name for name in shipped() if load_preset(name).lab == lab)
+    preset = {"lab": lab, "of": {"target": {"name": "normal"}, "steps": 50}}
+    preset = preset if lab == "study" else LABS[lab].opening or next(named)
+    saved = SavedRun.create(tmp_path, load_preset(preset, {"steps": 30}))
+    first, again = saved.finish(saved.open(), None), resumed(tmp_path)
+    assert first.estimates == again.estimates and first.solution == again.solution
+    files = sorted(map(str, tmp_path.glob("chain-*.csv")))
+    assert bool(files) == bool(first.draws)
+    assert not files or arviz.from_cmdstan(files).posterior.sizes["chain"] == len(files)

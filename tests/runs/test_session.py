@@ -103,3 +103,8 @@ def test_a_run_saved_in_its_warm_up_replays_to_the_same_figures():
     advance(session, 258)
     assert_same_numbers(session.result(), mctui.run(session.preset().table()))
     assert mctui.run(session.preset().table(), set={"steps": 50}).steps == 50
+
+
+def test_a_turn_that_the_run_never_reaches_is_warned_of():
+    late = {"steps": 50, "at": [{"step": 90, "set": {"method.scale": 1}}]}
+    assert "unreached-turn" in {warning.code for warning in mctui.run("banana", set=late).warnings}

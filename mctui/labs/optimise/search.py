@@ -22,6 +22,7 @@ from mctui.results import Estimate, Summary, defined
 from mctui.settings import AUTO
 
 _CHUNK_NUMBERS = 2**20
+_MOST_VISITS = 2**24  # cities in the tours of all the runs together
 
 
 def open_quest(spec: OptimiseSpec) -> Quest:
@@ -51,6 +52,9 @@ class Search:
     ) -> None:
         self.quest, self.steps, self.step = quest, steps, 0
         count = quest.default_chains if spec.chains == AUTO else spec.chains
+        if isinstance(quest, TourQuest) and count * (cities := len(quest.terrain)) > _MOST_VISITS:
+            cause = f"{count:,} tours of {cities:,} cities would not fit in memory"
+            raise InputError(f"{cause}. Use at most {_MOST_VISITS // cities:,}.", "chains")
         seeds = np.random.SeedSequence(spec.seed).spawn(count)
         self.chains = [quest.searcher(np.random.default_rng(seed)) for seed in seeds]
         self._width = len(self.chains[0].position)

@@ -21,7 +21,6 @@ from mctui.model.cities import MOST_CITIES
 from mctui.model.targets import data_sets
 from mctui.settings import AUTO, Choice, Slider, Switch, Tunable, is_number
 
-MOST_VISITS = 2**24  # cities in the tours of all the runs together
 GENERATED = {"tour": ("random", "circle"), "image": ("face",)}
 _PICTURES = (".pbm", ".pgm", ".pnm", ".ppm", ".png", ".jpg", ".jpeg", ".gif", ".bmp")
 _FORMULAS = ("maximise", "minimise")
@@ -139,15 +138,6 @@ class OptimiseSpec(Spec):
     racers: dict[str, Optimiser] = {}
 
     _check_start = field_validator("start")(check_numbers)
-
-    @model_validator(mode="after")
-    def _tours_fit(self) -> Self:
-        target = self.target.resolved()
-        generated = target.tour in GENERATED["tour"]
-        if generated and self.chains != AUTO and self.chains * target.cities > MOST_VISITS:
-            cause = f"{self.chains:,} tours of {target.cities:,} cities would not fit in memory"
-            raise InputError(f"{cause}. Use at most {MOST_VISITS // target.cities:,}.", "chains")
-        return self
 
     @model_validator(mode="before")
     @classmethod
