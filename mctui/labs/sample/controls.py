@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from mctui.labs.controls import constant_controls, method_controls
 from mctui.labs.sample.experiment import Experiment
+from mctui.labs.sample.plotted import Plotted
 from mctui.labs.sample.summary import tuned_knobs
-from mctui.labs.sample.viewer import Viewer
 from mctui.methods.registry import SAMPLERS
 from mctui.model.targets import built_in_targets
 from mctui.panels import Control, Option
@@ -31,8 +31,8 @@ def sampler_controls(run: Experiment, key: str = "method", *more: Option) -> lis
     return method_controls(key, method, [*options, *more], tuned, method.idle_knobs(model))
 
 
-def plot_controls(viewer: Viewer, most: int = 3) -> list[Control]:
-    options = [Option(name) for name in viewer.run.problem.quantities.reported]
+def plot_controls(viewer: Plotted, most: int = 3) -> list[Control]:
+    options = [Option(name) for name in viewer.reported]
     axes = (
         ("view.x", "plot", "The quantity that the plots show"),
         ("view.y", "against", "The second axis of the scene and the pairs"),

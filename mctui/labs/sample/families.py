@@ -2,25 +2,35 @@
 
 import numpy as np
 
+from mctui.labs.sample.plotted import Plotted
 from mctui.labs.sample.scene import density_of_draws
 from mctui.labs.sample.shapes import histogram
-from mctui.labs.sample.viewer import Viewer
-from mctui.panels import Field, Panel, Plot, Rule, Series, Size, Tiles, chain_role, message
+from mctui.panels import (
+    CHAIN_COLOURS,
+    Field,
+    Panel,
+    Plot,
+    Rule,
+    Series,
+    Size,
+    Tiles,
+    chain_role,
+    message,
+)
 
 _MOST_DRAWS = 40_000
 
 
-def ranks(viewer: Viewer, size: Size) -> Panel:
+def ranks(viewer: Plotted, size: Size) -> Panel:
     """Each chain's share of the ranks of all draws together. Chains that agree are all flat."""
-    ledger, name = viewer.run.ledger, viewer.names[viewer.x]
-    draws = ledger.latest(viewer.x, ledger.capacity)[:: ledger.walkers]
+    name, draws = viewer.names[viewer.x], viewer.by_chain(viewer.x)
     draws = draws[:, :: draws.size // _MOST_DRAWS + 1]
     if draws.shape[1] < 10:
         return message("No draws yet.")
     shuffled = np.random.default_rng(0).permutation(draws.size)  # so that ties fall evenly
     places = np.empty(draws.size, int)
     places[shuffled[np.argsort(draws.ravel()[shuffled], kind="stable")]] = np.arange(draws.size)
-    chains = viewer.history.chains
+    chains = min(len(draws), CHAIN_COLOURS)
     across = 1 if chains == 1 or size.height >= 5 * chains else 2 + (chains > 4)
     bins = int(np.clip(size.width // across - 5, 4, 20))
     counts = [
@@ -35,12 +45,12 @@ def ranks(viewer: Viewer, size: Size) -> Panel:
             x_range=(0.0, 1.0),
             y_range=(0.0, max(2.0, heights.max())),
         )
-        for chain, row in enumerate(heights)
+        for chain, row in zip(map(viewer.chain_number, range(chains)), heights, strict=True)
     ]
     return Tiles(caption=f"{name}: flat is good", panels=tiles, across=across)
 
 
-def pairs(viewer: Viewer, size: Size) -> Panel:
+def pairs(viewer: Plotted, size: Size) -> Panel:
     """Each quantity against each other; with room, their histograms on the diagonal."""
     shown = viewer.several(4 if size.width >= 100 and size.height >= 30 else 3)
     if len(shown) < 2:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from mctui.labs.sample.plotted import Plotted
 from mctui.labs.sample.viewer import Viewer
 from mctui.methods.record import ACCEPTED, DIVERGED, DRAWN, INTERVAL, PATH, REJECTED, Note
 from mctui.model.model import Model
@@ -148,10 +149,9 @@ def _tail(path: np.ndarray, extents: np.ndarray) -> np.ndarray:
     return path[-1 - int((np.cumsum(strides[::-1]) < 0.4).sum()) :]
 
 
-def density_of_draws(viewer: Viewer, x: int, y: int, size: Size) -> np.ndarray:
-    ledger = viewer.run.ledger
-    most = max(20_000 // (len(viewer.run.chains) * ledger.walkers), 20)
-    up, across = (ledger.latest(quantity, most).ravel() for quantity in (y, x))
+def density_of_draws(viewer: Plotted, x: int, y: int, size: Size) -> np.ndarray:
+    most = max(20_000 // len(viewer.kept(x, 1)), 20)
+    up, across = (viewer.kept(quantity, most).ravel() for quantity in (y, x))
     fineness = 1 if across.size > 10 * size.width * size.height else 2
     bins = (max(2 * size.height // fineness, 4), max(size.width // fineness, 4))
     weights, extents = viewer.weights(most), (viewer.extent(y), viewer.extent(x))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mctui.diagnostics.convergence import autocorrelation
-from mctui.labs.sample.viewer import Viewer
+from mctui.labs.sample.plotted import Plotted
 from mctui.panels import Panel, Plot, Rule, Series, Size, message
 from mctui.text import count, number
 
@@ -14,10 +14,9 @@ def _thinned(stride: int) -> str:
     return f"  1 draw in {count(stride)}" if stride > 1 else ""
 
 
-def histogram(viewer: Viewer, size: Size, quantity: int | None = None) -> Panel:
+def histogram(viewer: Plotted, size: Size, quantity: int | None = None) -> Panel:
     quantity = viewer.x if quantity is None else quantity
-    name, ledger = viewer.names[quantity], viewer.run.ledger
-    kept = ledger.latest(quantity, ledger.capacity)
+    name, kept = viewer.names[quantity], viewer.kept(quantity)
     skip = kept.size // _MOST_DRAWS + 1
     draws = kept[:, ::skip].ravel()
     low, high = viewer.extent(quantity)
@@ -28,7 +27,7 @@ def histogram(viewer: Viewer, size: Size, quantity: int | None = None) -> Panel:
     elif draws.size < 2000:
         bins //= 2
     edges = np.linspace(low, high, bins + 1)
-    inside, weights = (draws >= low) & (draws < high), viewer.weights(ledger.capacity)
+    inside, weights = (draws >= low) & (draws < high), viewer.weights()
     weights = None if weights is None else weights[:, ::skip].ravel()[inside]
     counts = np.bincount(((draws[inside] - low) * (bins / (high - low))).astype(int), weights, bins)
     heights = counts[:bins] / max(draws.size, 1) * bins / (high - low)
@@ -43,7 +42,7 @@ def histogram(viewer: Viewer, size: Size, quantity: int | None = None) -> Panel:
     elif name in viewer.truths:
         rules.append(Rule(viewer.truths[name], "truth", True, "true mean"))
     return Plot(
-        caption=name + _thinned(ledger.spacing * skip),
+        caption=name + _thinned(viewer.spacing * skip),
         series=series,
         rules=rules,
         x_range=(low, high),
@@ -51,11 +50,8 @@ def histogram(viewer: Viewer, size: Size, quantity: int | None = None) -> Panel:
     )
 
 
-def acf(viewer: Viewer, size: Size) -> Panel:
-    name, ledger = viewer.names[viewer.x], viewer.run.ledger
-    draws = ledger.latest(viewer.x, 20_000)[:: ledger.walkers][: viewer.history.chains]
-    if ledger.spacing > ledger.thin:  # the ledger has thinned itself, so use the latest steps
-        draws = viewer.history.recent(viewer.x, ledger.count).values[:, :: ledger.thin]
+def acf(viewer: Plotted, size: Size) -> Panel:
+    name, draws = viewer.names[viewer.x], viewer.consecutive(viewer.x, 20_000)
     correlation = autocorrelation(draws)
     if draws.shape[1] < 8 or np.isnan(correlation[0]):
         return message(f"{name} has not moved enough for an autocorrelation.")

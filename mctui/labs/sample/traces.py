@@ -3,33 +3,23 @@
 import numpy as np
 
 from mctui.diagnostics.estimates import interval_width
-from mctui.labs.history import Stretch, rolling, turn_rules
+from mctui.labs.history import Stretch, rolling
+from mctui.labs.sample.plotted import Plotted
 from mctui.labs.sample.viewer import Viewer
 from mctui.panels import Panel, Plot, Rule, Series, Size, chain_role, message
 from mctui.text import measured, number
-
-
-def _stretch(viewer: Viewer, column: int, seconds: float, fewest: int, most: int) -> Stretch:
-    view = viewer.run.spec.view
-    if view.whole:
-        return viewer.history.whole(column)
-    return viewer.history.recent(column, int(np.clip(seconds * view.speed or most, fewest, most)))
 
 
 def _span(steps: np.ndarray) -> tuple[float, float]:
     return steps[0] - 1, max(steps[-1], steps[0] + 19)
 
 
-def trace(viewer: Viewer, size: Size) -> Panel:
+def trace(viewer: Plotted, size: Size) -> Panel:
     name = viewer.names[viewer.x]
-    steps, values = _stretch(viewer, viewer.x, 1.5, 50, max(4 * size.width, 50))
+    steps, values = viewer.stretch(viewer.x, 1.5, 50, max(4 * size.width, 50))
     if not steps.size:
         return message("No steps yet.")
-    warming = np.zeros(len(steps), bool)
-    for first, last in viewer.history.warmups:
-        warming |= (steps > first) & (steps <= last)
-    ledger = viewer.run.ledger
-    warming |= (ledger.burn_in > 0) & (steps <= viewer.run.step - ledger.count + ledger.burn_in)
+    warming = viewer.left_out(steps)
     series = [
         Series(steps[part], draws[part], chain_role(chain) + shade)
         for part, shade in ((warming, "-dim"), (~warming, ""))
@@ -42,14 +32,14 @@ def trace(viewer: Viewer, size: Size) -> Panel:
     return Plot(
         caption=f"{name}  R-hat {rhat:.3f}" if rhat and rhat < 100 else name,
         series=[*series, *viewer.incident_marks(-1, viewer.x)],
-        rules=turn_rules(viewer.history, steps),
+        rules=viewer.turn_rules(steps),
         x_range=_span(steps),
         y_range=(finite.min(initial=low), finite.max(initial=high)),
     )
 
 
 def acceptance(viewer: Viewer, size: Size) -> Panel:
-    steps, values = _stretch(viewer, -1, 15, 200, 4000)
+    steps, values = viewer.stretch(-1, 15, 200, 4000)
     if not steps.size:
         return message("No steps yet.")
     shown, rates = rolling(Stretch(steps, values), 20)
@@ -58,26 +48,25 @@ def acceptance(viewer: Viewer, size: Size) -> Panel:
     return Plot(
         caption=f"{rates[-1]:.2f}{aim}",
         series=[Series(shown, rates, "estimate")],
-        rules=[*(Rule(edge, "good") for edge in band or ()), *turn_rules(viewer.history, steps)],
+        rules=[*(Rule(edge, "good") for edge in band or ()), *viewer.turn_rules(steps)],
         x_range=_span(steps),
         y_range=(0.0, 1.0),
     )
 
 
-def running_estimate(viewer: Viewer, size: Size) -> Panel:
+def running_estimate(viewer: Plotted, size: Size) -> Panel:
     """The band narrows as 1/√n from the standard error that the run has now."""
     name = viewer.names[viewer.x]
     counted, (running,) = viewer.running_means(512, pooled=True)
     if len(counted) < 2:
         return message("No draws yet.")
-    ledger = viewer.run.ledger
-    steps = viewer.run.step - (counted[-1] - counted) * (ledger.spacing if ledger.thin > 1 else 1)
+    steps = viewer.steps_at(counted)
     series, truth = [Series(steps, running, "estimate", label="estimate")], viewer.truths.get(name)
     estimate = viewer.summary.estimates.get(name)
     framed = [running[len(counted) // 10 :], [] if truth is None else [truth]]
     se = None
     if estimate and estimate.se and estimate.ess:
-        steps_then = viewer.summary.stats["draws"] / (len(viewer.run.chains) * ledger.walkers)
+        steps_then = viewer.summary.stats["draws"] / len(viewer.kept(viewer.x, 1))
         errors = estimate.se * np.sqrt(steps_then / counted)
         se = errors[-1]
         for sign, label in ((1, "95 % band"), (-1, "")):

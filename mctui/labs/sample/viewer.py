@@ -5,21 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mctui.diagnostics.exact import Exact
-from mctui.labs.history import History
+from mctui.labs.history import History, Stretch, turn_rules
 from mctui.labs.sample.experiment import Experiment
-from mctui.panels import Range, Series
-from mctui.results import Estimate, Summary
+from mctui.labs.sample.plotted import ALL, LEVELS, Plotted, padded
+from mctui.labs.spec import View
+from mctui.panels import Range, Rule
+from mctui.results import Estimate
 
 
 @dataclass(frozen=True)
-class Viewer:
+class Viewer(Plotted):
     run: Experiment
     history: History
-    exact: Exact
-    truths: dict[str, float]
-    summary: Summary
-    ranges: dict[int, Range]  # kept from frame to frame, so that axes do not jitter
     settled: bool
 
     @property
@@ -33,22 +30,51 @@ class Viewer:
             name: Estimate(truth=self.truths.get(name)) for name in names
         }
 
-    def several(self, most: int) -> list[int]:
-        """The quantities that the user chose, with the first of the others filling in."""
-        view = self.run.spec.view
-        chosen = (view.x, view.y, view.z, "")[:most]
-        others = (name for name in self.run.problem.quantities.reported if name not in chosen)
-        names = dict.fromkeys(filter(None, (name or next(others, "") for name in chosen)))
-        return [self.names.index(name) for name in names]
+    @property
+    def view(self) -> View:
+        return self.run.spec.view
 
     @property
-    def x(self) -> int:
-        """The quantity that the one-variable plots show."""
-        return self.names.index(self.run.spec.view.x or self.run.problem.quantities.reported[0])
+    def reported(self) -> list[str]:
+        return self.run.problem.quantities.reported
+
+    @property
+    def spacing(self) -> int:
+        return self.run.ledger.spacing
+
+    def kept(self, quantity: int, most: int = ALL) -> np.ndarray:
+        return self.run.ledger.latest(quantity, most)
+
+    def by_chain(self, quantity: int) -> np.ndarray:
+        return self.kept(quantity)[:: self.run.ledger.walkers]
+
+    def consecutive(self, quantity: int, most: int) -> np.ndarray:
+        ledger = self.run.ledger
+        if ledger.spacing > ledger.thin:  # the ledger has thinned itself, so use the latest steps
+            return self.history.recent(quantity, ledger.count).values[:, :: ledger.thin]
+        return self.by_chain(quantity)[: self.history.chains, -most:]
+
+    def stretch(self, quantity: int, seconds: float, fewest: int, most: int) -> Stretch:
+        if self.view.whole:
+            return self.history.whole(quantity)
+        steps = int(np.clip(seconds * self.view.speed or most, fewest, most))
+        return self.history.recent(quantity, steps)
+
+    def left_out(self, steps: np.ndarray) -> np.ndarray:
+        ledger = self.run.ledger
+        out = (ledger.burn_in > 0) & (steps <= self.run.step - ledger.count + ledger.burn_in)
+        for first, last in self.history.warmups:
+            out |= (steps > first) & (steps <= last)
+        return out
+
+    def turn_rules(self, steps: np.ndarray) -> list[Rule]:
+        return turn_rules(self.history, steps)
+
+    def steps_at(self, counted: np.ndarray) -> np.ndarray:
+        spacing = self.spacing if self.run.ledger.thin > 1 else 1
+        return self.run.step - (counted[-1] - counted) * spacing
 
     def running_means(self, most: int, pooled: bool) -> tuple[np.ndarray, np.ndarray]:
-        """Counts of draws, and the plotted quantity's estimate by then: of all chains together in
-        one row, or of each."""
         if self.run.weights:
             return self.run.weights.weighted(most).running_means(self.x, pooled)
         sample = self.run.ledger.sample(slice(self.x, self.x + 1), most)
@@ -57,8 +83,7 @@ class Viewer:
             blocks = blocks.mean(axis=0, keepdims=True) if pooled else blocks
             return done * sample.block, np.cumsum(blocks, axis=1) / done
 
-    def weights(self, most: int) -> np.ndarray | None:
-        """Of the ledger's latest draws, with mean 1; None if they are all alike."""
+    def weights(self, most: int = ALL) -> np.ndarray | None:
         if not self.run.weights:
             return None
         weights, weighting = self.run.ledger.latest(-1, most), self.run.weights.weighting
@@ -75,30 +100,18 @@ class Viewer:
         steps = rows[:, :1] + run.step - run.ledger.count
         return np.hstack([steps, rows[:, 1:], run.problem.quantities.extras(rows[:, 1:])])
 
-    def incident_marks(self, x: int, y: int) -> list[Series]:
-        """Divergences on a plot of two quantities; x is -1 for the step."""
+    def divergences(self, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
         rows = self.incidents()
-        return (
-            [Series(rows[:, x + 1], rows[:, y + 1], "bad", "dots", "diverged", "!")]
-            if len(rows)
-            else []
-        )
+        return rows[:, x + 1], rows[:, y + 1]
 
     def extent(self, quantity: int) -> Range:
-        """An axis range that holds nearly all of a quantity, without being ruled by a long tail."""
         name, model = self.names[quantity], self.run.problem.model
-        levels = [0.001, 0.25, 0.75, 0.999]
         if marginal := self.exact.marginals.get(name):
-            low, high = _padded(marginal.quantile(levels))
+            low, high = padded(marginal.quantile(LEVELS))
         else:
             drawn = self.run.ledger.latest(quantity, 2000)
             drawn = drawn if drawn.size > 200 else self.history.recent(quantity, 200).values
-            drawn = drawn[np.abs(drawn) < 1e300]
-            low, high = _padded(np.quantile(drawn, levels)) if drawn.size else (-3.0, 3.0)
-            old = self.ranges.get(quantity, (math.inf, -math.inf))
-            slack = (high - low) / 4
-            if abs(old[0] - low) < slack and abs(old[1] - high) < slack:
-                low, high = old
+            low, high = self.range_of(quantity, drawn)
         if quantity < model.dimension:
             floor, ceiling = model.box[quantity] + model.discrete[quantity] * np.array([-0.5, 0.5])
             if max(low, floor) < min(high, ceiling):
@@ -117,12 +130,3 @@ class Viewer:
             )
         self.ranges[quantity] = (float(low), float(high))
         return self.ranges[quantity]
-
-
-def _padded(quantiles: np.ndarray) -> Range:
-    lowest, lower, upper, highest = quantiles
-    if upper > lower:
-        reach = 6 * (upper - lower)
-        lowest, highest = max(lowest, lower - reach), min(highest, upper + reach)
-    margin = 0.07 * (highest - lowest) or max(1.0, abs(lowest) * 1e-6)
-    return lowest - margin, highest + margin

@@ -32,4 +32,4 @@ class Watch:
         fresh = self._figures.refresh(version, lambda: prepare_summary(run, exact, most), resting)
         summary = self._figures.value or Summary()
         settled = fresh and ready is not None
-        return Viewer(run, run.history, exact, truths(run, exact), summary, self._ranges, settled)
+        return Viewer(exact, truths(run, exact), summary, self._ranges, run, run.history, settled)
