@@ -1,0 +1,75 @@
+"""`mctui diagnose`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mctui.cli.options import progress_line
+from mctui.cli.screens import open_command
+from mctui.errors import InputError
+from mctui.text import listing
+
+_FLAGS = {"burn_in": "--burn-in", "thin": "--thin", "axes": "--axes", "files": ""}
+_ABOUT = (
+    "The plots follow the files as they grow; space stops that. Press x for another quantity, w "
+    "for the latest draws, and 9 for how far each chain has come."
+)
+
+
+@click.command("diagnose")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON document.")
+@click.option("--open", "opening", is_flag=True, help="Plot the chains, and follow their files.")
+@click.option("--burn-in", default=0, metavar="N", help="Leave out each chain's first N draws.")
+@click.option("--thin", default=1, metavar="N", help="Use one draw in N.")
+@click.option(
+    "--axes",
+    default="auto",
+    metavar="ORDER",
+    help="The first axes of NumPy arrays: draw, or chain,draw, or draw,chain.",
+)
+def diagnose_command(
+    files: tuple[str, ...], as_json: bool, opening: bool, burn_in: int, thin: int, axes: str
+) -> None:
+    """Diagnose chains made elsewhere.
+
+    Each FILE is Stan CSV, plain CSV, .npy or .npz, and holds one chain or several.
+    """
+    from mctui.cli import report
+    from mctui.files.growing import Growing
+    from mctui.runs.headless import finish
+    from mctui.runs.presets import load_preset
+
+    if as_json and opening:
+        raise click.UsageError("Give --json or --open, not both.")
+    preset: dict[str, Any] = {
+        "lab": "diagnose",
+        "title": listing((Path(name).name for name in files), most=3),
+        "files": list(files),
+        "burn_in": burn_in,
+        "thin": thin,
+        "axes": axes,
+    }
+    try:
+        spec = load_preset(preset)
+    except InputError as error:
+        error.key = _FLAGS.get(error.key, error.key)
+        raise
+    if opening:
+        for name in files:
+            Growing(Path(name)).look()  # a mistyped name is better refused than waited for
+        if not (sys.stdin.isatty() and sys.stdout.isatty()):
+            raise InputError("The workbench needs a terminal. Without one, leave out --open.")
+        preset |= {"about": _ABOUT, "view": {"speed": 2, "trace": "whole"}}
+        click.get_current_context().invoke(open_command, preset=preset)
+        return
+    with progress_line(spec.compiling):
+        session = finish(spec)
+        result = session.result()
+    if as_json:
+        click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        report.print_result(result, session.lab.tables(result))

@@ -1,0 +1,1 @@
+"""Diagnostics for chains that were made elsewhere."""

@@ -1,0 +1,182 @@
+"""The diagnose lab: chains from files, which it follows as they grow."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mctui.diagnostics.exact import Exact
+from mctui.errors import InputError
+from mctui.files.chains import MOST_CHAINS, ChainFile
+from mctui.labs.background import Refresher
+from mctui.labs.controls import setting_controls
+from mctui.labs.diagnose.pool import Pool
+from mctui.labs.diagnose.sources import chains_grid
+from mctui.labs.diagnose.spec import DiagnoseSpec
+from mctui.labs.diagnose.summary import summarise
+from mctui.labs.diagnose.viewer import FileViewer
+from mctui.labs.lab import Lab, Layout, Look
+from mctui.labs.sample.controls import plot_controls
+from mctui.labs.sample.families import pairs, ranks
+from mctui.labs.sample.shapes import acf, histogram
+from mctui.labs.sample.traces import running_estimate, trace
+from mctui.labs.tables import errors_grid, estimates_grid, notes, quantiles_grid
+from mctui.panels import Grid, Line, Panel, Range, Size, message
+from mctui.results import Caution, Summary
+from mctui.text import count, listing
+
+_SOONEST = 0.02  # seconds between looks at the files
+_PANELS: dict[str, Callable[[FileViewer, Size], Panel]] = {
+    "trace": trace,
+    "histogram": histogram,
+    "acf": acf,
+    "running": running_estimate,
+    "ranks": ranks,
+    "pairs": pairs,
+    "estimates": lambda viewer, _: estimates_grid(viewer.summary.estimates),
+    "errors": lambda viewer, _: errors_grid(viewer.summary.estimates),
+    "quantiles": lambda viewer, _: quantiles_grid(viewer.summary.estimates, {}),
+}
+
+
+class DiagnoseLab(Lab):
+    """Headless, it reads the files once and its steps are the draws of a chain. Watched, a step
+    is one look at the files, and one that cannot be read is a warning, since it may yet mend."""
+
+    def __init__(self, spec: DiagnoseSpec, watched: bool) -> None:
+        self._spec, self._watched = spec, watched
+        self._files = [ChainFile(Path(name), spec.axes) for name in spec.files]
+        self._pool = Pool([], spec.burn_in, spec.thin)
+        self._faults: dict[ChainFile | None, Caution] = {}
+        self._figures: Refresher[Summary] = Refresher()
+        self._ranges: dict[int, Range] = {}
+        self._looks, self._looked_at, self._changed_at = 0, 0.0, time.localtime()
+        self._read()
+        if not (watched or self._pool.count):
+            raise InputError(self._why_nothing())
+
+    @property
+    def spec(self) -> DiagnoseSpec:
+        return self._spec
+
+    @property
+    def step(self) -> int:
+        return self._looks if self._watched else self._pool.count
+
+    @property
+    def last_step(self) -> int:
+        return 1
+
+    @property
+    def finished(self) -> bool:
+        return not self._watched
+
+    @property
+    def layout(self) -> Layout:
+        return (
+            ("trace", "pairs"),
+            ("ranks",),
+            ("acf", "running"),
+            ("histogram",),
+            ("estimates", "notes", "chains", "errors", "quantiles"),
+        )
+
+    def advance(self, steps: int) -> None:
+        time.sleep(max(self._looked_at + _SOONEST - time.monotonic(), 0))
+        self._read()
+        self._looks += steps
+
+    def change(self, spec: DiagnoseSpec, label: str) -> None:
+        self._spec = spec
+        self._gather()
+
+    def _read(self) -> None:
+        changed, restarts = False, sum(file.restarts for file in self._files)
+        for file in self._files:
+            try:
+                changed |= file.update()
+                self._faults.pop(file, None)
+            except InputError as error:
+                self._refuse(file, error)
+        if sum(file.restarts for file in self._files) > restarts:
+            self._ranges = {}
+        if changed:
+            self._changed_at = time.localtime()
+            self._gather()
+        self._looked_at = time.monotonic()
+
+    def _gather(self) -> None:
+        chains = [chain for file in self._files for chain in file.chains]
+        names = self._pool.names
+        try:
+            if len(chains) > MOST_CHAINS:
+                raise InputError(f"The files hold more than {MOST_CHAINS:,} chains.")
+            self._pool = Pool(chains, self._spec.burn_in, self._spec.thin)
+            self._faults.pop(None, None)
+        except InputError as error:
+            self._refuse(None, error)
+        if self._pool.names != names:
+            self._figures, self._ranges = Refresher(), {}
+
+    def _refuse(self, file: ChainFile | None, error: InputError) -> None:
+        if not self._watched:
+            raise error
+        self._faults[file] = Caution("unreadable", str(error))
+
+    def _why_nothing(self) -> str:
+        if longest := max((chain.draws or chain.rows for chain in self._pool.chains), default=0):
+            return f"The burn-in and thinning leave none of the {count(longest)} draws."
+        return f"There are no draws in {listing(f'`{file.path.name}`' for file in self._files)}."
+
+    def estimate_names(self) -> Sequence[str]:
+        return self._pool.names
+
+    def summary(self) -> Summary:
+        return self._with_faults(summarise(self._pool, parallel=True))
+
+    def _with_faults(self, summary: Summary) -> Summary:
+        return replace(summary, warnings=[*self._faults.values(), *summary.warnings])
+
+    def tables(self, summary: Summary) -> Sequence[Grid]:
+        return [chains_grid(self._pool)]
+
+    def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
+        pool, spec = self._pool, self._spec
+        fresh = self._figures.refresh(pool, lambda: lambda: summarise(pool, False), resting)
+        summary = self._with_faults(self._figures.value or Summary())
+        viewer = FileViewer(Exact(), {}, summary, self._ranges, pool, spec.view)
+        warnings = summary.warnings
+
+        def panel(name: str) -> Panel:
+            if name == "chains":
+                return chains_grid(pool)
+            if name == "notes":
+                return notes(spec.title, spec.about, "", warnings)
+            return (
+                _PANELS[name](viewer, wanted[name]) if pool.count else message(self._why_nothing())
+            )
+
+        known = [name for group in self.layout for name in group]
+        return Look(
+            layout=self.layout,
+            numbered=[*list(_PANELS)[:7], "notes", "chains", "errors"],
+            progress=f"{'warm-up' if pool.warming else 'draw'} {pool.count:,}" * bool(pool.count),
+            panels={name: panel(name) for name in wanted if name in known},
+            controls={
+                "Draws": setting_controls(spec, "burn_in", "thin"),
+                "Plots": plot_controls(viewer) if pool.count else [],
+            },
+            story=[self._story()],
+            warnings=warnings,
+            verdict=[("Mixing well.", "good")] if summary.estimates else [],
+            settled=fresh,
+        )
+
+    def _story(self) -> Line:
+        files = f"{len(self._files)} file{'s' * (len(self._files) > 1)}"
+        line = [
+            (f"Following {files}, last read at {time.strftime('%X', self._changed_at)}.", "text")
+        ]
+        if anew := [file.path.name for file in self._files if file.restarts]:
+            line.append((f" Cut short or replaced, and read anew: {listing(anew)}.", "warning"))
+        return line

@@ -1,0 +1,52 @@
+"""The preset of the diagnose lab."""
+
+from collections.abc import Callable
+from typing import Annotated, ClassVar, Self
+
+from pydantic import field_validator
+
+from mctui.errors import InputError
+from mctui.files.arrays import AXES
+from mctui.files.chains import MOST_CHAINS
+from mctui.labs.lab import Lab
+from mctui.labs.spec import MOST_STEPS, Spec
+from mctui.settings import Choice, Slider
+
+
+class DiagnoseSpec(Spec):
+    scheduled: ClassVar[tuple[str, ...]] = ()
+    live: ClassVar[tuple[str, ...]] = ()
+    reading: ClassVar[tuple[str, ...]] = ("view", "burn_in", "thin")
+    own_warnings: ClassVar[tuple[str, ...]] = (
+        *("unequal-chains", "different-columns", "identical-chains"),
+        *("unfinished", "skipped-columns", "unreadable"),
+    )
+
+    lab: str = "diagnose"
+    files: list[str]
+    axes: Annotated[str, Choice("The first axes of NumPy arrays", AXES)] = "auto"
+    burn_in: Annotated[
+        int, Slider("Leave out this many first draws", (0, 2000), (0, MOST_STEPS), whole=True)
+    ] = 0
+    thin: Annotated[
+        int, Slider("Use one draw in this many", (1, 200), (1, MOST_STEPS), log=True, whole=True)
+    ] = 1
+
+    @field_validator("files")
+    @classmethod
+    def _check_files(cls, files: list[str]) -> list[str]:
+        if not 1 <= len(files) <= MOST_CHAINS:
+            raise InputError(f"Name from 1 to {MOST_CHAINS:,} files, not {len(files):,}.")
+        return files
+
+    @property
+    def compiling(self) -> str:
+        return "reading the chains"
+
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
+        return self.model_copy(update={"files": [rename("files", name) for name in self.files]})
+
+    def open(self, watched: bool) -> Lab:
+        from mctui.labs.diagnose.lab import DiagnoseLab
+
+        return DiagnoseLab(self, watched)
