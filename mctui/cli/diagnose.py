@@ -2,6 +2,8 @@
 
 import json
 import sys
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -66,9 +68,11 @@ def diagnose_command(
         preset |= {"about": _ABOUT, "view": {"speed": 2, "trace": "whole"}}
         click.get_current_context().invoke(open_command, preset=preset)
         return
+    began = time.perf_counter()
     with progress_line(spec.compiling):
         session = finish(spec)
         result = session.result()
+    result = replace(result, seconds={"compile": 0.0, "run": time.perf_counter() - began})
     if as_json:
         click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
     else:

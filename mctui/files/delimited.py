@@ -13,7 +13,7 @@ from mctui.text import shorten
 MOST_NUMBERS = 2**27  # in one file: 1 GiB
 MOST_COLUMNS = 100_000
 _LONGEST_LINE = 2**23
-_MISSING = re.compile(r"|na|[-+]?nan\(\w*\)|[-+]?1\.#(ind|qnan)0*", re.IGNORECASE)
+_MISSING = re.compile(r"|n/?a|[-+]?nan\(\w*\)|[-+]?1\.#(ind|qnan)0*", re.IGNORECASE)
 _OLD_INFINITY = re.compile(r"1\.#INF0*")  # as Windows' C library wrote it
 
 
@@ -40,6 +40,7 @@ class Delimited:
         self.unfinished = False  # whether a last line without its end was left out
         self._file, self._delimiter = file, ","
         self._row_names = False
+        self._trailing = ""  # the separator, if every line ends in one
         self._store, self._rows = np.empty((0, 0)), 0
         self._pending, self._line, self._last_comment = b"", 0, ""
 
@@ -89,6 +90,8 @@ class Delimited:
         """Take the columns from the first line, and say whether it held their names."""
         bare = re.sub(r'"[^"]*"|\[[^]]*\]', "", line)
         self._delimiter = next((mark for mark in "\t;, " if mark in bare), ",")
+        self._trailing = self._delimiter * line.endswith(self._delimiter)
+        line = line.removesuffix(self._trailing)
         # Names such as theta[1,2] are not always in quotes.
         masked = re.sub(r"\[[^][]*\]", lambda found: found[0].replace(",", "\0"), line)
         cells = [cell.replace("\0", ",") for cell in self._cells(masked)]
@@ -114,6 +117,7 @@ class Delimited:
             return np.nan if _MISSING.fullmatch(cell) else None
 
     def _parse(self, lines: list[str], places: list[int]) -> np.ndarray:
+        lines = [line.removesuffix(self._trailing) for line in lines]
         quick = [line.replace(",", ".") for line in lines] if self._delimiter == ";" else lines
         with contextlib.suppress(ValueError):
             delimiter = self._delimiter.strip(" ") or None

@@ -3,11 +3,10 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from mctui.diagnostics.exact import Exact
 from mctui.errors import InputError
-from mctui.files.chains import MOST_CHAINS, ChainFile
+from mctui.files.chains import MOST_CHAINS, ChainFile, chain_files
 from mctui.labs.background import Refresher
 from mctui.labs.controls import setting_controls
 from mctui.labs.diagnose.pool import Pool
@@ -45,7 +44,7 @@ class DiagnoseLab(Lab):
 
     def __init__(self, spec: DiagnoseSpec, watched: bool) -> None:
         self._spec, self._watched = spec, watched
-        self._files = [ChainFile(Path(name), spec.axes) for name in spec.files]
+        self._files = chain_files(spec.files, spec.axes)
         self._pool = Pool([], spec.burn_in, spec.thin)
         self._faults: dict[ChainFile | None, Caution] = {}
         self._figures: Refresher[Summary] = Refresher()
@@ -126,7 +125,7 @@ class DiagnoseLab(Lab):
     def _why_nothing(self) -> str:
         if longest := max((chain.draws or chain.rows for chain in self._pool.chains), default=0):
             return f"The burn-in and thinning leave none of the {count(longest)} draws."
-        return f"There are no draws in {listing(f'`{file.path.name}`' for file in self._files)}."
+        return f"There are no draws in {listing(f'`{file.name}`' for file in self._files)}."
 
     def estimate_names(self) -> Sequence[str]:
         return self._pool.names
@@ -160,7 +159,9 @@ class DiagnoseLab(Lab):
         return Look(
             layout=self.layout,
             numbered=[*list(_PANELS)[:7], "notes", "chains", "errors"],
-            progress=f"{'warm-up' if pool.warming else 'draw'} {pool.count:,}" * bool(pool.count),
+            progress=f"warm-up {pool.count:,}"
+            if pool.warming and pool.count
+            else f"{pool.count:,} draws",
             panels={name: panel(name) for name in wanted if name in known},
             controls={
                 "Draws": setting_controls(spec, "burn_in", "thin"),
@@ -174,9 +175,8 @@ class DiagnoseLab(Lab):
 
     def _story(self) -> Line:
         files = f"{len(self._files)} file{'s' * (len(self._files) > 1)}"
-        line = [
-            (f"Following {files}, last read at {time.strftime('%X', self._changed_at)}.", "text")
-        ]
-        if anew := [file.path.name for file in self._files if file.restarts]:
-            line.append((f" Cut short or replaced, and read anew: {listing(anew)}.", "warning"))
+        clock = time.strftime("%X", self._changed_at)
+        line = [(f"Following {files}. Last change seen at {clock}.", "text")]
+        if anew := [file.name for file in self._files if file.restarts]:
+            line.append((f" Replaced or cut short, so read anew: {listing(anew)}.", "warning"))
         return line
