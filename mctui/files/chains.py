@@ -12,7 +12,7 @@ from mctui.errors import InputError
 from mctui.files.arrays import MAGIC, read_arrays
 from mctui.files.delimited import Delimited, Irregular
 from mctui.files.growing import Change, Growing
-from mctui.files.stan import NOT_CHAINS, Comments
+from mctui.files.stan_comments import NOT_CHAINS, Comments
 from mctui.files.tables import MOST_BYTES, read_table
 from mctui.files.text import read_text
 from mctui.model.table import Table

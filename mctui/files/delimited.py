@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from mctui.errors import InputError
-from mctui.files.stan import Comments
+from mctui.files.stan_comments import Comments
 from mctui.text import shorten
 
 MOST_NUMBERS = 2**27  # in one file: 1 GiB
