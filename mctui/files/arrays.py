@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from mctui.errors import InputError
-from mctui.files.delimited import check_size, numbered
+from mctui.files.chain_rows import check_size, numbered
 from mctui.text import listing, shorten
 
 MAGIC = (b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")

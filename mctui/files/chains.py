@@ -10,7 +10,7 @@ import numpy as np
 
 from mctui.errors import InputError
 from mctui.files.arrays import MAGIC, read_arrays
-from mctui.files.delimited import Delimited, Irregular
+from mctui.files.chain_rows import Delimited, Irregular
 from mctui.files.growing import Change, Growing
 from mctui.files.stan_comments import NOT_CHAINS, Comments
 from mctui.files.tables import MOST_BYTES, read_table
