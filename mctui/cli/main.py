@@ -9,6 +9,7 @@ from typing import NoReturn
 import click
 
 from mctui.cli.crack import crack_command
+from mctui.cli.diagnose import diagnose_command
 from mctui.cli.listing import list_command
 from mctui.cli.run import run_command
 from mctui.cli.screens import open_command, screenshot_command
@@ -66,6 +67,7 @@ for _command in (
     screenshot_command,
     crack_command,
     study_command,
+    diagnose_command,
 ):
     cli.add_command(_command)
 

@@ -3,6 +3,7 @@
 from mctui.labs.bootstrap.spec import BootstrapSpec
 from mctui.labs.cipher.spec import CipherSpec
 from mctui.labs.compare.spec import CompareSpec, SweepSpec
+from mctui.labs.diagnose.spec import DiagnoseSpec
 from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.sample.spec import SampleSpec
@@ -20,4 +21,5 @@ LABS: dict[str, type[Spec]] = {
     "bootstrap": BootstrapSpec,
     "cipher": CipherSpec,
     "study": StudySpec,
+    "diagnose": DiagnoseSpec,
 }
