@@ -84,6 +84,15 @@ def defined(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
+def low_bfmi(ebfmi: float | None, lowest: float = 0.3) -> list[Caution]:
+    """For our own chains and for other tools' alike."""
+    if ebfmi is None or ebfmi >= lowest:
+        return []
+    cause = "fresh momenta change the energy too little to reach the tails"
+    message = f"E-BFMI is {ebfmi:.2f}, under {lowest}: {cause}. Reparameterise the model."
+    return [Caution("low-bfmi", message)]
+
+
 def plain(value: Any, keep_infinite: bool = False) -> Any:
     """A value as dicts, lists and Python's own numbers. NaN and infinity become None, as strict
     JSON needs, unless they are kept."""

@@ -45,7 +45,9 @@ def print_result(result: Result, tables: Sequence[Grid | Prose]) -> None:
     ]
     chains = f"{preset['chains']} × " if isinstance(preset.get("chains"), int) else ""
     facts.append(f"{chains}{result.steps:,} steps")
-    facts += [f"seed {result.seed}", f"{number(result.seconds['run'], 2)} s"]
+    facts += [f"seed {result.seed}"] * (result.lab != "diagnose") + [
+        f"{number(result.seconds['run'], 2)} s"
+    ]
     title = [[(preset["title"], "strong")]] if "title" in preset else []
     _print([*title, [(", ".join(facts), "muted")], []])
     width = console.width if console.is_terminal else _UNLIMITED

@@ -9,10 +9,9 @@ from mctui.diagnostics.estimates import estimate
 from mctui.diagnostics.ledger import Sample
 from mctui.labs.diagnose.pool import Pool
 from mctui.labs.workers import for_each
-from mctui.results import Caution, Estimate, Summary, defined
+from mctui.results import Caution, Estimate, Summary, defined, low_bfmi
 from mctui.text import count, listing
 
-_LOWEST_BFMI = 0.3
 _ADVICE = "Run for longer, or reparameterise the model."
 
 
@@ -98,12 +97,7 @@ def _sampler_cautions(pool: Pool, stats: dict[str, Any]) -> list[Caution]:
             "the target may be missed. Try a higher `adapt_delta`, or reparameterise."
         )
         found.append(Caution("divergences", message))
-    if stats.get("ebfmi", 1) < _LOWEST_BFMI:
-        message = (
-            f"E-BFMI is {stats['ebfmi']:.2f}, under {_LOWEST_BFMI}: fresh momenta change the "
-            "energy too little to reach the tails. Reparameterise the model."
-        )
-        found.append(Caution("low-bfmi", message))
+    found += low_bfmi(stats.get("ebfmi"))
     if stats.get("at_max_depth", 0) > 0.1 * total:
         share = f"{stats['at_max_depth'] / total:.0%} of trajectories"
         found.append(Caution("capped", f"{share} were cut short. Try a higher `max_depth`."))

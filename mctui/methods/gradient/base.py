@@ -22,11 +22,10 @@ from mctui.methods.target import Target
 from mctui.model.model import Model
 from mctui.model.unconstrained import free_density, free_point
 from mctui.panels import Panel, Plot, Range, Rule, Series, message
-from mctui.results import Caution, defined
+from mctui.results import Caution, defined, low_bfmi
 from mctui.settings import AUTO, Choice, Slider, Tunable
 from mctui.text import count
 
-_LOWEST_BFMI = 0.3
 _MOST_DENSE = 1000
 _WINDOW_NUMBERS = 2**21
 TARGET_ACCEPT = Slider(
@@ -167,12 +166,8 @@ class HamiltonianSampler(GradientSampler):
             cautions.append(
                 Caution("divergences", f"{facts}, so part of the target may be missed. {advice}")
             )
-        if totals[log.DRAWS] > 100 * len(chains) and (stats["ebfmi"] or 1) < _LOWEST_BFMI:
-            message = (
-                f"E-BFMI is {stats['ebfmi']:.2f}, under {_LOWEST_BFMI}: fresh momenta change the "
-                "energy too little to reach the tails. Reparameterise the model."
-            )
-            cautions.append(Caution("low-bfmi", message))
+        if totals[log.DRAWS] > 100 * len(chains):
+            cautions += low_bfmi(stats["ebfmi"])
         if totals[log.CAPPED] > 0.1 * totals[log.DRAWS]:
             facts = f"{totals[log.CAPPED] / totals[log.DRAWS]:.0%} of trajectories were cut short"
             cautions.append(
