@@ -1,15 +1,15 @@
 """`mctui crack`."""
 
 import json
+import os
 import sys
-import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from mctui.cli.options import progress_line
-from mctui.errors import InputError
+from mctui.errors import InputError, about
 from mctui.text import harmless, listing
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ _FLAGS = {
     "target.pins": "--pin",
     "target.spaces": "--spaces",
     "seed": "--seed",
+    "--encoding": "--encoding",
 }
 
 
@@ -40,6 +41,7 @@ _FLAGS = {
     default=None,
     help="Whether the gaps in the text divide its words. By default this is detected.",
 )
+@click.option("--encoding", metavar="NAME", help="FILE's encoding, if that is not detected.")
 def crack_command(
     file: str,
     as_json: bool,
@@ -47,16 +49,20 @@ def crack_command(
     corpus: str | None,
     pins: tuple[str, ...],
     spaces: bool | None,
+    encoding: str | None,
 ) -> None:
     """Break the substitution cipher in FILE (- is stdin).
 
     The plaintext goes to stdout, and the key and any doubts to stderr.
     """
     import mctui
+    from mctui.files.encodings import offering
 
     try:
+        with offering("`--encoding {}`"):
+            text = _ciphertext(file, encoding)
         target = {
-            **({"ciphertext": _standard_input()} if file == "-" else {"file": file or "."}),
+            **({"file": file or "."} if text is None else {"ciphertext": text}),
             "corpus": corpus or "",
             "pins": " ".join(pins),
             "spaces": {None: "auto", True: "yes", False: "no"}[spaces],
@@ -64,7 +70,8 @@ def crack_command(
         with progress_line("cracking"):
             result = mctui.run({"lab": "cipher", "seed": seed, "target": target})
     except InputError as error:
-        source = "" if file in error.cause and file != "-" else "stdin" if file == "-" else file
+        name = "stdin" if file == "-" else file
+        source = "" if name in error.cause else name
         error.key = _FLAGS.get(error.key, source)
         raise
     if as_json:
@@ -73,21 +80,30 @@ def crack_command(
         _print(result)
 
 
-def _standard_input() -> str:
-    from mctui.files.text import read_text
+def _ciphertext(file: str, encoding: str | None) -> str | None:
+    """The text, or None for a file that the lab can read for itself."""
+    from mctui.files.encodings import check_encoding
+    from mctui.files.text import decode, read_bytes
     from mctui.labs.cipher.cryptogram import MOST_TEXT_BYTES
 
+    if encoding is not None:
+        with about("--encoding"):
+            check_encoding(encoding)
+    if file == "-":
+        return decode(_standard_input(MOST_TEXT_BYTES), "stdin", encoding)
+    text = decode(read_bytes(Path(os.path.expanduser(file)), MOST_TEXT_BYTES), file, encoding)
+    return None if encoding is None and os.path.isfile(file) else text
+
+
+def _standard_input(most_bytes: int) -> bytes:
     if sys.stdin is None:
         raise InputError("It is closed.")
     if sys.stdin.isatty():
         click.echo("Type or paste the ciphertext, then press Ctrl+D.", err=True)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "stdin")
-        copy.write_bytes(sys.stdin.buffer.read(MOST_TEXT_BYTES + 1))
-        try:
-            return read_text(copy, MOST_TEXT_BYTES)
-        except InputError as error:
-            raise InputError(error.cause.replace(f"`{copy}`", "It")) from None
+    raw = sys.stdin.buffer.read(most_bytes + 1)
+    if len(raw) > most_bytes:
+        raise InputError(f"It is larger than the limit of {most_bytes // 2**20} MiB.")
+    return raw
 
 
 def _print(result: "Result") -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mctui.errors import InputError
-from mctui.files.text import read_bytes
+from mctui.files.text import decode, read_bytes
 
 MOST_BYTES = 64 * 2**20
 MOST_PIXELS = 30_000_000
@@ -22,6 +22,8 @@ _BITMAP, _GREYMAP = (
 def read_image(name: str) -> np.ndarray:
     path = Path(name)
     raw = read_bytes(path, MOST_BYTES).removeprefix(b"\xef\xbb\xbf")
+    if raw.lstrip(b"\xff\xfe\0").startswith(b"P") and b"\0" in raw[:4]:  # text, in UTF-16 or 32
+        raw = decode(raw, path.name).encode()
     try:
         return _netpbm(raw) if raw[:2] in (b"P1", b"P2", b"P4", b"P5") else _by_pillow(raw)
     except InputError as error:

@@ -1,22 +1,12 @@
 """Reads and writes text files."""
 
-import codecs
 import os
-import re
 import uuid
 from itertools import islice
 from pathlib import Path
 
 from mctui.errors import InputError
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Read as Windows-1252, another script gives long runs of accents, and UTF-8 gives pairs like Ã©.
-_NOT_WESTERN = re.compile("[^\x00-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]|\ufffd")
+from mctui.files.encodings import code_page, marked_encoding, unicode_encoding
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
@@ -31,28 +21,29 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    """A file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
-    raw = read_bytes(path, most_bytes)
+    return decode(read_bytes(path, most_bytes), str(path))
+
+
+def decode(raw: bytes, name: str, encoding: str | None = None) -> str:
+    """Text with `\\n` line ends. A byte-order mark outranks `encoding`, and that detection."""
+    stated = marked_encoding(raw) or encoding
+    tried = stated or unicode_encoding(raw)
+    not_text = InputError(f"`{name}` is not a text file. Save it as UTF-8.")
     try:
-        text = raw.decode(_encoding(raw))
-    except UnicodeDecodeError as error:
-        text = raw.decode("cp1252", errors="replace")
-        if "\0" not in text and _NOT_WESTERN.search(text):
-            line = raw.count(b"\n", 0, error.start) + 1
-            cause = f"`{path}` is not UTF-8 (see line {line}), and its encoding is unclear."
-            raise InputError(f"{cause} Save it as UTF-8.") from None
+        text = raw.decode(tried)
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        if stated:
+            line = raw.count(b"\n", 0, start) + 1
+            cause = f"`{name}` is not all {stated}: see line {line}. Save it as UTF-8."
+            raise InputError(cause) from None
+        if b"\0" in raw:
+            raise not_text from None
+        text = raw.decode(code_page(raw, name, start), errors="replace")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl+Z
     if "\0" in text:
-        raise InputError(f"`{path}` is not a text file. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(raw: bytes) -> str:
-    if marked := [encoding for mark, encoding in _MARKS if raw.startswith(mark)]:
-        return marked[0]
-    even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
-    if max(even, odd) > len(raw[:400]) / 4:  # mostly ASCII, two bytes to a character
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8-sig"
+        raise not_text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,19 +1,24 @@
 """Reads the cities of a tour: a symmetric TSPLIB instance, or a table of coordinates."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mctui.errors import InputError
-from mctui.files.tables import read_table
-from mctui.files.text import read_text
+from mctui.files.layout import Layout
+from mctui.files.numerals import is_numeral
+from mctui.files.tables import read_table, table_text
+from mctui.files.text import read_bytes
+from mctui.files.workbooks import is_workbook
 from mctui.model.cities import METRICS, MOST_CITIES, Cities
 from mctui.text import listing, shorten, suggestion
 
 MOST_BYTES = 256 * 2**20
 _MOST_EXPLICIT = 5000
 _KEYWORD = re.compile(r"^[ \t]*([A-Za-z][A-Za-z_]+)[ \t]*:?[ \t]*(.*)$", re.MULTILINE)
+_PLAIN = str.maketrans("\xa0−", " -", "\u200b\ufeff")
 _TYPES = tuple(name for name in METRICS if name.isupper())
 # Read row by row, a triangle stored by columns is the other triangle of the symmetric matrix.
 _TRIANGLES = {
@@ -24,14 +29,15 @@ _TRIANGLES = {
 }
 
 
-def read_cities(name: str) -> Cities:
-    path = Path(name)
-    text = read_text(path, MOST_BYTES)
+def read_cities(name: str, layout: Layout | None = None) -> Cities:
+    path, layout = Path(name), layout or Layout()
+    raw = read_bytes(path, MOST_BYTES)
+    text = "" if is_workbook(raw) else table_text(raw, path, layout)
     tsplib = path.suffix.lower() in (".tsp", ".atsp") or re.search(
         r"(?i)_SECTION|EDGE_WEIGHT", text
     )
     try:
-        cities = _instance(text) if tsplib else _from_table(name)
+        cities = _instance(text) if tsplib else _from_table(name, layout)
         if not 3 <= len(cities) <= MOST_CITIES:
             raise InputError(f"A tour needs 3 to {MOST_CITIES:,} cities, not {len(cities):,}.")
     except InputError as error:
@@ -67,7 +73,7 @@ def _instance(text: str) -> Cities:
 
 def _parts(text: str) -> tuple[dict[str, str], dict[str, tuple[int, str]]]:
     """The `KEY: value` lines, and each section's first line number and text."""
-    text = re.split(r"(?im)^[ \t]*EOF\b", text.replace("\xa0", " "))[0]
+    text = re.split(r"(?im)^[ \t]*EOF\b", text.translate(_PLAIN))[0]
     found = list(_KEYWORD.finditer(text))
     fields: dict[str, str] = {}
     sections = {}
@@ -137,11 +143,14 @@ def _matrix(sections: dict[str, tuple[int, str]], layout: str, count: int) -> np
     return matrix
 
 
-def _from_table(name: str) -> Cities:
+def _from_table(name: str, layout: Layout) -> Cities:
     """Columns `x` and `y`, or `lat` and `lon` in degrees, or else the last two of numbers."""
-    table = read_table(name, needs_names=False)
+    table = read_table(name, layout, needs_names=False)
+    for line, cells in table.other_headers.items():
+        if layout.header is None and {"x", "lat", "latitude"} & {c.casefold() for c in cells}:
+            return _from_table(name, replace(layout, header=line))
     named = {column.casefold(): column for column in table.columns}
-    metric, numeric = "plane", [c for c, cells in table.columns.items() if cells.dtype.kind == "f"]
+    metric, numeric = "plane", [c for c, cells in table.columns.items() if _mostly_numbers(cells)]
     latitude = next((named[word] for word in ("lat", "latitude") if word in named), None)
     longitude = next((named[w] for w in ("lon", "lng", "long", "longitude") if w in named), None)
     if {"x", "y"} <= set(named):
@@ -154,3 +163,8 @@ def _from_table(name: str) -> Cities:
     for row in np.flatnonzero(~(np.abs(points) < 1e15).all(axis=1))[:1]:
         raise InputError(f"A coordinate is missing or too large in {table.place(row)}.")
     return Cities(metric, np.arange(1, len(points) + 1), points)
+
+
+def _mostly_numbers(cells: np.ndarray) -> bool:
+    """A stray word must not make a tour pass over a column for the one before it."""
+    return cells.dtype.kind == "f" or 2 * sum(map(is_numeral, cells)) > len(cells)

@@ -7,13 +7,15 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from mctui.errors import InputError
+from mctui.labs.data import DataKeys, formula_names, model_names
 from mctui.model.model import Model
 from mctui.model.parser import parse_model, split_lines
 from mctui.model.syntax import Name
+from mctui.model.table import Table
 from mctui.model.targets import built_in_targets, data_sets
 from mctui.model.tokens import quote
 from mctui.results import Caution
-from mctui.settings import Choice, Settings, is_number
+from mctui.settings import Choice, is_number
 from mctui.text import listing, shorten, suggestion
 
 
@@ -33,11 +35,10 @@ def check_numbers(table: dict[str, Any]) -> dict[str, Any]:
     return table
 
 
-class ModelKeys(Settings):
+class ModelKeys(DataKeys):
     """The keys of any `[target]` that holds a model."""
 
     model: str | None = None
-    data: str | None = None
     constants: dict[str, Any] = {}
     ranges: dict[str, Any] = {}
 
@@ -51,6 +52,11 @@ class ModelKeys(Settings):
             if not pair or ends[0] >= ends[1]:
                 raise InputError("This must be a slider's two ends, such as `[0, 10]`.", name)
         return ranges
+
+    def table_for(self, source: str, text: str, formulas: Iterable[str] = ()) -> Table:
+        """The table, with its columns spelt as a model and the formulas beside it spell them."""
+        names, own = model_names(text, self.constants)
+        return self.table_with(source, [*names, *formula_names(formulas)], own)
 
 
 class TargetSpec(ModelKeys):
@@ -120,8 +126,8 @@ def check_constants_are_used(
 
 def data_cautions(model: Model) -> list[Caution]:
     table = model.scope.table
-    if table.columns and not model.scope.has_read_a_column:
-        names = listing(f"`{shorten(name, 20)}`" for name in table.columns)
+    if table.named and not model.scope.has_read_a_column:
+        names = listing(f"`{shorten(name, 20)}`" for name in table.named)
         return [
             Caution("unused-data", f"The model uses no column of {table.name}, which has {names}.")
         ]

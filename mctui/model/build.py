@@ -256,7 +256,7 @@ class _Builder:
         name = subject(statement.left)
         if (
             name
-            and name.name in self._scope.table.columns
+            and name.name in self._scope.table.named
             and all(a.node.known for a in law.arguments)
         ):
             cause = f"`{name.name}` is a column, so this is a likelihood with no parameter in it."

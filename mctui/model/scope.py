@@ -60,14 +60,14 @@ class Scope:
         return scope
 
     def names(self) -> Iterable[str]:
-        return (*self._values, *self._pending, *self.table.columns)
+        return (*self._values, *self._pending, *self.table.named)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._values or name in self._pending or name in self.table.columns
+        return name in self._values or name in self._pending or name in self.table.named
 
     @property
     def has_read_a_column(self) -> bool:
-        return not self._values.keys().isdisjoint(self.table.columns)
+        return not self._values.keys().isdisjoint(self.table.named)
 
     def parse(self, text: str) -> Value:
         return self.value(parse_expression(text))
@@ -127,7 +127,7 @@ class Scope:
             self._resolving.add(name)
             self._values[name] = self._pending[name]()
             self._resolving.remove(name)
-        elif name in self.table.columns:
+        elif name in self.table.named:
             try:
                 self._values[name] = Value.of(self.table.numbers(name))
             except InputError as error:

@@ -1,7 +1,11 @@
 """A table of data, as a model sees it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import functools
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,10 +22,50 @@ class Table:
     lines: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # of each row, in the file
     name: str = ""
     dropped: int = 0  # rows left out for a missing value
+    others: dict[str, np.ndarray] = field(default_factory=dict)  # JSON's data of other shapes
+    doubts: dict[str, str] = field(default_factory=dict)  # why a column cannot be used as it is
+    other_headers: dict[int, tuple[str, ...]] = field(default_factory=dict)  # by line
+    unit: str = "line"  # what `lines` counts
+
+    @functools.cached_property
+    def named(self) -> dict[str, np.ndarray]:
+        return self.columns | self.others
+
+    def spelt_as(self, names: Collection[str], own: Collection[str] = ()) -> "Table":
+        """With each column renamed to the name that differs from it only in case or spacing,
+        where there is one such name and one such column."""
+        spellings: dict[str, set[str]] = {}
+        for name in (name for name in names if name not in own or name in self.named):
+            spellings.setdefault(folded(name), set()).add(name)
+        alike = Counter(map(folded, self.named))
+        new = {
+            column: min(spellings[key])
+            for column in self.named
+            if alike[key := folded(column)] == 1 and len(spellings.get(key, ())) == 1
+        }
+        return replace(
+            self,
+            columns={new.get(name, name): each for name, each in self.columns.items()},
+            others={new.get(name, name): each for name, each in self.others.items()},
+            doubts={new.get(name, name): each for name, each in self.doubts.items()},
+        )
+
+    def with_rows_of(self, names: Iterable[str]) -> "Table":
+        """Of vectors that differ in length, the columns are those as long as the longest named."""
+        lengths = {name: len(each) for name, each in self.named.items() if each.ndim == 1}
+        rows = max((lengths.get(name, 0) for name in names), default=0)
+        if rows in (0, len(self.lines)):
+            return self
+        columns = {name: each for name, each in self.named.items() if lengths.get(name) == rows}
+        others = {name: each for name, each in self.named.items() if name not in columns}
+        return replace(self, columns=columns, others=others, lines=np.arange(rows) + 1)
 
     def complete(self, used: Iterable[str]) -> "Table":
         """Without the rows in which one of the `used` columns has no value."""
-        names = [name for name in dict.fromkeys(used) if name in self.columns]
+        used = list(dict.fromkeys(used))
+        for name in used:
+            self._check_is_clear(name)
+        names = [name for name in used if name in self.columns]
         present = np.ones(len(self.lines), bool)
         for column in (self.columns[name] for name in names):
             present &= ~np.isnan(column) if column.dtype.kind == "f" else column != ""
@@ -30,20 +74,51 @@ class Table:
         if not present.any():
             raise InputError(f"No row of `{self.name}` has a value for all of {listing(names)}.")
         columns = {name: column[present] for name, column in self.columns.items()}
-        return Table(columns, self.lines[present], self.name, int((~present).sum()))
+        for name in names:  # a stray word may have gone with its row
+            if columns[name].dtype.kind != "f" and all(map(_is_number, columns[name])):
+                columns[name] = columns[name].astype(float)
+        dropped = int((~present).sum())
+        return replace(self, columns=columns, lines=self.lines[present], dropped=dropped)
 
     def place(self, row: int) -> str:
-        return f"line {self.lines[row]} of {self.name}" + f" (row {row + 1})" * (not self.dropped)
+        counted = self.unit == "line" and not self.dropped
+        return f"{self.unit} {self.lines[row]} of {self.name}" + f" (row {row + 1})" * counted
 
     def numbers(self, name: str) -> np.ndarray:
-        column = self.columns[name]
+        self._check_is_clear(name)
+        column = self.named[name]
+        if name in self.others and (column.dtype.kind != "f" or np.isnan(column).any()):
+            raise InputError(f"`{name}` in {self.name} has a value that is missing or no number.")
         if column.dtype.kind == "f":
             return column
-        row = next((row for row, cell in enumerate(column) if not _is_number(cell)), 0)
+        row = next((row for row, cell in enumerate(column) if cell and not _is_number(cell)), 0)
+        advice = f"A column of words can only be an index, as in `theta[{name}]`."
         raise InputError(
             f"Column `{name}` holds `{shorten(column[row], 30)}` in {self.place(row)}, which is "
-            f"not a number. A column of words can only be an index, as in `theta[{name}]`."
+            f"not a number. {self.remedy(name, row) or advice}"
         )
+
+    def remedy(self, name: str, row: int) -> str:
+        """The settings that deal with a stray word in a column of numbers."""
+        column = self.columns[name]
+        if self.unit != "line" or column.dtype.kind == "f" or not any(map(_is_number, column)):
+            return ""
+        line = self.lines[row]
+        names = f", `header = {line}` if that line has the names," * (line in self.other_headers)
+        return (
+            f'Correct it, or under [target] set `missing = ["{shorten(column[row], 30)}"]`{names} '
+            f"or `skip = [{line}]`."
+        )
+
+    def _check_is_clear(self, name: str) -> None:
+        if name in self.doubts:
+            raise InputError(self.doubts[name], "target.data")
+
+
+def folded(name: str) -> str:
+    """A name without its case, and with spaces for the underscores and dots between its words."""
+    plain = unicodedata.normalize("NFKC", name).casefold().strip()
+    return re.sub(r"(?<=[^\W_])[\s_.]+(?=[^\W_])", " ", plain)
 
 
 def levels(column: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
@@ -55,6 +130,6 @@ def levels(column: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
 
 def _is_number(cell: str) -> bool:
     try:
-        return bool(np.isfinite(float(cell)))
+        return "_" not in cell and bool(np.isfinite(float(cell)))
     except ValueError:
         return False

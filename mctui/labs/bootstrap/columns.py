@@ -28,9 +28,8 @@ def finite_column(table: Table, name: str) -> np.ndarray:
         return column
     row = next((row for row, cell in enumerate(column) if not _is_usable(cell)), 0)
     cell = shorten(str(column[row]), 30)
-    raise InputError(
-        f"Column `{name}` holds `{cell}` in {table.place(row)}, which is not a usable number."
-    )
+    cause = f"Column `{name}` holds `{cell}` in {table.place(row)}, which is not a usable number."
+    raise InputError(f"{cause} {table.remedy(name, row)}".strip())
 
 
 def _is_usable(cell: str | float) -> bool:

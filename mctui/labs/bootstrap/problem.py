@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from mctui.errors import InputError, about
-from mctui.files.tables import read_table
 from mctui.labs.bootstrap.columns import dropped_rows, finite_column, numeric_columns
 from mctui.labs.bootstrap.spec import BootstrapSpec
+from mctui.labs.data import formula_names
 from mctui.labs.lab import Source
 from mctui.methods.bootstrap.families import read_law
 from mctui.methods.bootstrap.jackknife import Jackknife, jackknife
@@ -33,13 +33,19 @@ class Problem:
         if self.law:
             drawn = self.law.draw(np.random.default_rng(data_seed), target.size)
             table = Table({"x": drawn}, np.arange(target.size) + 1, "the draws")
+        elif target.data:
+            own = {"pi", "inf", *target.constants}
+            own |= {k for k, text in spec.estimate.items() if k not in formula_names([text])}
+            table = target.table_with(target.data, formula_names(spec.estimate.values()), own)
         else:
-            with about("target.data"):
-                table = read_table(target.data) if target.data else _inline(target.constants)
+            table = _inline(target.constants)
         key = f"target.{'law' if self.law else 'data' if target.data else 'constants'}"
         with about(key):
             self.formulas = spec.estimate or _first_mean(table)
-        constants = {k: float(v) for k, v in target.constants.items() if not isinstance(v, list)}
+        constants = {
+            k: float(v) for k, v in table.others.items() if v.dtype == float and not v.ndim
+        }
+        constants |= {k: float(v) for k, v in target.constants.items() if not isinstance(v, list)}
         statistics = Statistics(self.formulas, list(table.columns), constants)
         with about(key):
             self.table = table.complete(statistics.columns)

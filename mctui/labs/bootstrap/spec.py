@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import field_serializer, field_validator, model_validator
 
 from mctui.errors import InputError, ModelError, about
+from mctui.labs.data import DataKeys
 from mctui.labs.lab import Lab
 from mctui.labs.spec import MOST_STEPS, Spec
 from mctui.labs.target import check_numbers
@@ -16,15 +17,14 @@ from mctui.methods.method import read_method
 from mctui.model.parser import parse_model
 from mctui.model.syntax import Name
 from mctui.model.targets import data_sets
-from mctui.settings import AUTO, Settings, Slider
+from mctui.settings import AUTO, Slider
 
 MOST_STATISTICS = 100
 
 
-class Data(Settings):
+class Data(DataKeys):
     """The `[target]` table. Keys that are not given stay out of a saved preset."""
 
-    data: str | None = None
     law: str | None = None
     size: Annotated[
         int, Slider("Rows drawn from the law", (5, 2000), (2, 10**6), log=True, whole=True)

@@ -6,7 +6,6 @@ import numpy as np
 
 from mctui.diagnostics.exact import Exact, exact_answers
 from mctui.errors import InputError, about
-from mctui.files.tables import read_table
 from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.lab import Source
 from mctui.labs.target import check_constants_are_used, data_cautions, with_constants_written
@@ -77,8 +76,7 @@ class Problem:
     def _invert(self, spec: GenerateSpec, method: Inversion) -> tuple[Stream, Exact]:
         target = spec.target.resolved()
         text = target.model or ""
-        with about("target.data"):
-            data = read_table(target.data) if target.data else None
+        data = target.table_for(target.data, text, spec.estimate.values()) if target.data else None
         check_constants_are_used(target.constants, text, spec.estimate.values(), bool(target.name))
         self.model = model = build_model(text, target.constants, data)
         if model.sense:

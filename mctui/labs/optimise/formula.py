@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from mctui.errors import InputError, ModelError, about
-from mctui.files.tables import read_table
 from mctui.labs.controls import constant_controls, setting_controls
 from mctui.labs.history import History
 from mctui.labs.lab import Source
@@ -111,9 +110,8 @@ class FormulaQuest(LandscapeQuest):
 
 
 def _build(target: Problem, goal: str, formula: str | None, built_in: bool) -> Model:
-    with about("target.data"):
-        table = read_table(target.data) if target.data else None
     text = target.model or ""
+    table = target.table_for(target.data, text, [formula or ""]) if target.data else None
     check_constants_are_used(
         target.constants, text, [formula or "", *target.integrate.values()], built_in
     )

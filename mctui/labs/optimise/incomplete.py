@@ -8,6 +8,7 @@ from mctui.errors import InputError, about
 from mctui.files.tables import read_table
 from mctui.labs.bootstrap.columns import dropped_rows, finite_column, numeric_columns
 from mctui.labs.controls import setting_controls
+from mctui.labs.data import formula_names
 from mctui.labs.optimise.spec import Problem
 from mctui.methods.bootstrap.statistics import Statistics
 from mctui.methods.optimise.latent.censored import Censored
@@ -39,7 +40,8 @@ def open_latent(target: Problem) -> Opened:
         model = Linkage(target.counts) if target.latent == "linkage" else _logit()
         return Opened(model, [], [])
     with about("target.data"):
-        table = read_table(target.data or target.latent or "")
+        names = [*filter(None, [target.column]), *formula_names([target.censored])]
+        table = target.table_with(target.data or target.latent or "", names)
         return (_censored if target.latent == "censored" else _mixture)(target, table)
 
 

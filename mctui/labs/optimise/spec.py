@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import field_serializer, field_validator, model_validator
 
 from mctui.errors import InputError
+from mctui.labs.data import LAYOUT_KEYS
 from mctui.labs.lab import Lab
 from mctui.labs.racers import read_racers, write_racers
 from mctui.labs.spec import MOST_STEPS, Spec
@@ -207,7 +208,7 @@ class OptimiseSpec(Spec):
             name = os.path.abspath(os.path.expanduser(target["data"])) if own else target["data"]
             target = {"latent": latent, "data": name}
         elif key == "model":
-            kept = {"data", "integrate", "samples", "fresh"}
+            kept = {"data", *LAYOUT_KEYS, "integrate", "samples", "fresh"}
             target |= self.target.resolved().model_dump(include=kept, exclude_unset=True)
         fresh: dict[str, Any] = {key: {} for key in ("target", "view", "start", "expect")}
         fresh |= {"title": "", "about": "", "at": [], "steps": AUTO}

@@ -32,7 +32,9 @@ class TourQuest(Quest):
         self._target = target
         with about("target.tour"):
             generated = target.tour in GENERATED["tour"]
-            self.terrain = _generated(target) if generated else read_cities(target.tour or "")
+            self.terrain = (
+                _generated(target) if generated else read_cities(target.tour or "", target.layout)
+            )
         self.default_chains = (
             4 if len(self.terrain) <= 200 else 2 if len(self.terrain) <= 3000 else 1
         )

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from mctui.diagnostics.exact import Exact, exact_answers
 from mctui.errors import InputError, about
-from mctui.files.tables import read_table
 from mctui.labs.background import Checkpoint, Job
 from mctui.labs.lab import Source
 from mctui.labs.sample.spec import SampleSpec
@@ -24,8 +23,8 @@ class Problem:
     def __init__(self, spec: SampleSpec, methods: Iterable[Sampler] = ()) -> None:
         """`methods` are others that will run on it, whose knobs may mention its constants."""
         self.target, self.expressions = spec.target, spec.estimate
-        with about("target.data"):
-            table = read_table(spec.target.data_source) if spec.target.data_source else None
+        source, formulas = spec.target.data_source, spec.estimate.values()
+        table = spec.target.table_for(source, spec.target.text, formulas) if source else None
         with about("target.model"):
             elsewhere = [*spec.estimate.values(), *map(repr, (spec.method, *methods))]
             check_constants_are_used(

@@ -7,8 +7,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator
 
-from mctui.errors import InputError, about
-from mctui.files.tables import read_table
+from mctui.errors import InputError
+from mctui.files.layout import Layout
+from mctui.labs.data import LAYOUT_KEYS
 from mctui.labs.lab import Lab
 from mctui.labs.sample.starter import starter_model
 from mctui.labs.spec import MOST_STEPS, Spec
@@ -64,9 +65,16 @@ class SamplingSpec(Spec):
     def _with_data(self, typed: str) -> dict[str, Any]:
         typed = os.path.expanduser(typed)
         name = os.path.abspath(typed) if os.path.lexists(typed) else typed
-        with about("target.data"):
-            table = read_table(name)
-        if not set(names_used(self.target.text)).isdisjoint(table.columns):
+        if name != self.target.data and self.target.layout != Layout():  # it was the old file's
+            kept = self.target.model_dump(exclude={*LAYOUT_KEYS}, exclude_none=True)
+            plain = self.model_copy(update={"target": TargetSpec.read(kept)})
+            restated = {f"target.{key}": value for key, value in kept.items()}
+            changes = plain._with_data(name)
+            if "target.model" in changes:
+                restated = {}
+            return {"target": {}, **restated, **changes}
+        table = self.target.table_for(name, self.target.text)
+        if not set(names_used(self.target.text)).isdisjoint(table.named):
             with contextlib.suppress(InputError):
                 build_model(self.target.text, self.target.constants, table)
                 return {"target.data": name}

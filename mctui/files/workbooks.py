@@ -1,0 +1,84 @@
+"""Reads a sheet of an Excel workbook as rows of cells."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from mctui.errors import InputError
+from mctui.files.grid import check_cells
+from mctui.files.layout import Layout, Row, setting
+from mctui.files.numerals import is_numeral
+from mctui.text import listing, shorten
+
+MOST_UNPACKED_BYTES = 512 * 2**20
+_MOST_ROWS = 2**20  # Excel's own limit
+
+
+def is_workbook(raw: bytes) -> bool:
+    return raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def sheet_rows(raw: bytes, layout: Layout, file: str) -> list[Row]:
+    """A formula gives the value that was saved with it."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+                limit = f"the limit of {MOST_UNPACKED_BYTES // 2**20} MiB"
+                raise InputError(f"`{file}` unpacks to more than {limit}. Save it as CSV.")
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            return list(_rows(_chosen(book.worksheets, layout.sheet, file), file, layout.decimal))
+    except InputError:
+        raise
+    except Exception:  # openpyxl lets through whatever its zip and XML readers raise
+        raise InputError(
+            f"`{file}` is not an .xlsx workbook that can be read. It may be damaged, locked, or of "
+            "another kind, such as .xls or .ods. Save it as .xlsx or CSV."
+        ) from None
+
+
+def _chosen(sheets: list[Any], wanted: str | int | None, file: str) -> Any:
+    if wanted is not None:
+        titles = [sheet.title.strip().casefold() for sheet in sheets]
+        if (title := str(wanted).strip().casefold()) in titles:
+            return sheets[titles.index(title)]
+        if isinstance(wanted, int) and wanted <= len(sheets):
+            return sheets[wanted - 1]
+        cause = f"`{file}` has no sheet `{shorten(str(wanted))}`, only {_titles(sheets)}."
+        raise InputError(cause, "target.sheet")
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    tables = [sheet for sheet in visible if _has_numbers(sheet, file)]
+    if len(tables) > 1:
+        choice = setting(f'sheet = "{tables[0].title}"')
+        raise InputError(f"`{file}` has tables on {_titles(tables)}. Choose one, as in {choice}.")
+    return (tables or visible or sheets)[0]
+
+
+def _titles(sheets: list[Any]) -> str:
+    return listing((f"`{shorten(sheet.title)}`" for sheet in sheets), most=8)
+
+
+def _has_numbers(sheet: Any, file: str) -> bool:
+    return sum(any(map(is_numeral, cells)) for _, cells in islice(_rows(sheet, file), 200)) > 1
+
+
+def _rows(sheet: Any, file: str, decimal: str | None = None) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some writers state them wrongly
+    count = 0
+    for line, values in enumerate(islice(sheet.iter_rows(values_only=True), _MOST_ROWS), 1):
+        check_cells(count := count + len(values), file)
+        cells = tuple("" if value is None else _text(value, decimal) for value in values)
+        if any(cells):
+            yield line, cells
+
+
+def _text(value: object, decimal: str | None) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0").replace(".", decimal or ".")
+        return f"{text}0" if text[-4:-3] in (".", ",") else text  # so not taken for thousands
+    return str(value).strip().removesuffix(" 00:00:00")

@@ -1,0 +1,131 @@
+"""The keys of `[target]` that name a table and say how it is written, and the reading of it."""
+
+import contextlib
+from collections.abc import Collection, Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+from pydantic import field_validator
+
+from mctui.errors import InputError, about
+from mctui.files.encodings import check_encoding
+from mctui.files.layout import Layout
+from mctui.files.tables import read_table
+from mctui.model.declarations import subject, subjects
+from mctui.model.parser import parse_expression, parse_model
+from mctui.model.scope import BUILT_IN
+from mctui.model.syntax import names_in
+from mctui.model.table import Table, folded
+from mctui.settings import Choice, Settings, is_number
+
+LAYOUT_KEYS = tuple(field.name for field in fields(Layout))
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+
+
+class DataKeys(Settings):
+    data: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: Any = None
+    sheet: Any = None
+    skip: Any = None
+    missing: Any = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, name: str | None) -> str | None:
+        return None if name is None else check_encoding(name)
+
+    @field_validator("separator")
+    @classmethod
+    def _check_separator(cls, text: str | None) -> str | None:
+        if text is None or text in _SEPARATORS or (len(text) == 1 and text not in '"\r\n\0'):
+            return text
+        raise InputError('This must be one character, such as ";", or "tab" or "space".')
+
+    @field_validator("decimal")
+    @classmethod
+    def _check_decimal(cls, mark: str | None) -> str | None:
+        return None if mark is None else Choice("", (".", ",")).check(mark)
+
+    @field_validator("header")
+    @classmethod
+    def _check_header(cls, line: Any) -> Any:
+        if line is None or _is_whole(line, 0):
+            return line
+        raise InputError("This must be the number of the line of names, or 0 if there is none.")
+
+    @field_validator("sheet")
+    @classmethod
+    def _check_sheet(cls, sheet: Any) -> Any:
+        if sheet is None or isinstance(sheet, str) or _is_whole(sheet, 1):
+            return sheet
+        raise InputError("This must be a sheet's name, or its number from 1 up.")
+
+    @field_validator("skip")
+    @classmethod
+    def _check_skip(cls, lines: Any) -> Any:
+        if lines is None or (isinstance(lines, list) and all(_is_whole(n, 1) for n in lines)):
+            return lines
+        raise InputError("This must be a list of the lines to leave out, such as `[2, 51]`.")
+
+    @field_validator("missing")
+    @classmethod
+    def _check_missing(cls, codes: Any) -> Any:
+        listed = codes if codes is None or isinstance(codes, list) else [codes]
+        if all(isinstance(code, str) or is_number(code) for code in listed or ()):
+            return listed
+        raise InputError('This must list what stands for no value, such as `["?", -99]`.')
+
+    @property
+    def layout(self) -> Layout:
+        separator = _SEPARATORS.get(self.separator or "", self.separator)
+        skip, missing = tuple(self.skip or ()), tuple(map(str, self.missing or ()))
+        return Layout(
+            self.encoding, separator, self.decimal, self.header, self.sheet, skip, missing
+        )
+
+    def table_with(self, source: str, names: Collection[str], own: Collection[str] = ()) -> Table:
+        """The table, with its columns spelt as in `names`, save that `own` names mean other
+        things. If several rows could be the header, the names settle which."""
+        wanted = {folded(name) for name in names if name not in own}
+        with about("target.data"):
+            table = read_table(source, self.layout)
+            if wanted.isdisjoint(map(folded, table.named)):
+                for line, cells in table.other_headers.items():
+                    if not wanted.isdisjoint(map(folded, cells)):
+                        table = read_table(source, replace(self.layout, header=line))
+                        break
+        return table.spelt_as(names, own).with_rows_of(names)
+
+
+def formula_names(formulas: Iterable[str]) -> list[str]:
+    """The names in those that parse. Whoever builds the others reports their errors."""
+    names = []
+    for formula in formulas:
+        with contextlib.suppress(InputError):
+            names += [name.name for name in names_in(parse_expression(formula))]
+    return names
+
+
+def model_names(text: str, constants: Iterable[str]) -> tuple[list[str], set[str]]:
+    """The names in a model, and those of them that it gives a meaning of its own: a value, a
+    range, or a distribution with no parameter in it, which can only be a prior."""
+    try:
+        statements = parse_model(text)
+    except InputError:
+        return [], set()
+    fixed = {*BUILT_IN, *constants}
+    fixed |= {s.left.span.text for s in statements if s.kind == "=" and not [*names_in(s.right)]}
+    own = set(fixed)
+    for statement in statements:
+        prior = statement.kind == "~" and all(n.name in fixed for n in names_in(statement.right))
+        if prior or statement.kind in ("=", "in"):
+            own |= {name.name for left in subjects(statement) if (name := subject(left))}
+    sides = (side for statement in statements for side in (statement.left, statement.right))
+    return [name.name for side in sides for name in names_in(side)], own
+
+
+def _is_whole(value: Any, least: int) -> bool:
+    return isinstance(value, int) and not isinstance(value, bool) and least <= value < 10**12
