@@ -29,7 +29,7 @@ _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\xa0…–—‘’“”«»]{4}|[À-ÖØ-öø-ÿ]{3}|\ufffd|[ƒˆ˜¤¦¨¬¯¸]|[a-z][ŸŽŒŠ¿¡‚]"
     r"|[a-zà-ÿ][³¹¾¼§†‡‰„][a-zà-ÿ]|[£¥][a-zà-ÿ]{2}|œ[^a-z]"
 )
-_UTF8_LETTER = re.compile(rb"(?<![\x80-\xff])(?:[\xc2-\xc5]|\xe2\x80)[\x80-\xbf](?![\x80-\xff])")
+_UTF8_ACCENT = re.compile(r"[A-Za-z][\xa0-ſ‘-”]|[\xa0-ſ‘-”][A-Za-z]")
 _FOREIGN = re.compile(rb"[\x80-\xff][\x80-\xff A-Za-z]{0,200}")
 _TRANSFORMS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "utf-7")
 
@@ -82,13 +82,13 @@ def code_page(raw: bytes, name: str, first_bad: int) -> str:
     found = islice(_FOREIGN.finditer(raw), 2000)
     words = [_word_start(raw, each.start()) + each[0] for each in found]
     sample = b"\n".join(dict.fromkeys(words))
-    if len(_UTF8_LETTER.findall(sample)) * 4 >= len(re.findall(rb"[\x80-\xff]+", sample)):
+    if _partly_utf8(sample):
         raise UnclearEncoding(f"{cause}: other parts of it are UTF-8. Save it as UTF-8.")
     western = not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace"))
     ranked = _ranked(raw, sample, _LATIN if western else _PAGES)
     if western:
         usual = next((chance for page, chance in ranked if page == "cp1252"), None)
-        clear = usual is not None and ranked[0][1] > max(1.6 * usual, 0.025)
+        clear = usual is not None and ranked[0][1] > max(1.3 * usual, 0.025)
         return ranked[0][0] if clear else "cp1252"
     # Most pairs of bytes are a character in every East Asian page, so those need a longer lead.
     lead = 3 if sum(page in _DOUBLE for page, _ in ranked) > 1 and ranked[0][0] in _DOUBLE else 1.5
@@ -99,6 +99,13 @@ def code_page(raw: bytes, name: str, first_bad: int) -> str:
     error = UnclearEncoding(f"{cause}: it has {listing(readings, 'or')}. Save it as UTF-8.")
     error.likeliest = pages[0]
     raise error
+
+
+def _partly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    bad = text.count("\ufffd")
+    good = sum(not character.isascii() for character in text) - bad
+    return good > 4 * bad or 3 * len(_UTF8_ACCENT.findall(text)) >= max(bad, 1)
 
 
 def _word_start(raw: bytes, end: int) -> bytes:

@@ -159,10 +159,12 @@ def _from_table(name: str, layout: Layout) -> Cities:
         metric, numeric = "globe", [latitude, longitude]
     elif len(numeric) < 2:
         raise InputError("It needs two columns of coordinates, such as `x` and `y`.")
+    every_line, table = table.lines, table.complete(numeric[-2:])
     points = np.column_stack([table.numbers(column) for column in numeric[-2:]])
     for row in np.flatnonzero(~(np.abs(points) < 1e15).all(axis=1))[:1]:
-        raise InputError(f"A coordinate is missing or too large in {table.place(row)}.")
-    return Cities(metric, np.arange(1, len(points) + 1), points)
+        raise InputError(f"A coordinate is too large in {table.place(row)}.")
+    rows = np.searchsorted(every_line, table.lines) + 1
+    return Cities(metric, rows, points, dropped=table.dropped)
 
 
 def _mostly_numbers(cells: np.ndarray) -> bool:

@@ -86,6 +86,7 @@ class Cities:
     table: np.ndarray  # coordinates as written (degrees, on a globe), or the matrix
     display: np.ndarray | None = None
     optimum: float | None = None
+    dropped: int = 0  # rows of a table left out for a missing coordinate
 
     def __len__(self) -> int:
         return len(self.numbers)

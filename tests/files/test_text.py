@@ -1,7 +1,7 @@
 import pytest
 
 from mctui.errors import InputError
-from mctui.files.text import read_text, write_text
+from mctui.files.text import decode, read_text, write_text
 
 TEXT = 'title = "Café ± 2"\nseed = 1\n'
 
@@ -13,6 +13,32 @@ TEXT = 'title = "Café ± 2"\nseed = 1\n'
 def test_text_is_read_as_people_save_it(tmp_path, encoding, line_end):
     (path := tmp_path / "file").write_bytes(TEXT.replace("\n", line_end).encode(encoding))
     assert read_text(path, 1000) == TEXT
+
+
+@pytest.mark.parametrize(
+    ("text", "page"),
+    [
+        ("y;город\n1;Москва\n2;Тверь", "cp1251"),
+        ("y;miasto\n1;Łódź\n2;Gdańsk\n3;Poznań", "cp1250"),
+        ("výška;váha;město\n1;2;Plzeň\n2;3;Děčín", "cp1250"),
+        ("βάρος;ύψος", "cp1253"),
+        ("ağırlık;şehir\n1;İzmir", "cp1254"),
+        ("משקל,גובה", "cp1255"),
+        ("体重,身長", "cp932"),
+        ("体重,身高", "gbk"),
+        ("t °C,µg,x² × 3 ± 2 “a” – b", "cp1252"),
+        ("crème,Tromsø,São Paulo,año,größe,cœur,£5", "cp1252"),
+        ("体重,身高,年龄,性别\n1,2,3,男", "utf-16-le"),
+        ("y,é", "utf-32-be"),
+    ],
+)
+def test_a_code_page_is_detected(text, page):
+    assert decode(text.encode(page), "it") == text
+
+
+def test_a_mark_outranks_a_stated_encoding_and_that_detection():
+    assert decode("é".encode("utf-16"), "it", "cp1251") == "é"
+    assert decode(b"caf\xe9", "it", "cp1251") == "cafй"
 
 
 def test_what_is_not_text_is_refused(tmp_path):
@@ -32,7 +58,10 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("raw", ["\nВыборка".encode("cp1251"), "\ncafé".encode() + b" \xe9"])
+@pytest.mark.parametrize(
+    "raw",
+    ["\n체중,키".encode("cp949"), *(f"\n{w}".encode() + b" \xe9" for w in ("café", "Выборка"))],
+)
 def test_an_unclear_encoding_is_not_guessed(tmp_path, raw):
     (path := tmp_path / "file").write_bytes(raw)
     with pytest.raises(InputError, match="line 2"):

@@ -17,6 +17,7 @@ from mctui.methods.record import ACCEPTED
 from mctui.methods.sampler import Chain
 from mctui.model.cities import Cities
 from mctui.panels import Control, Panel, Plot, Series, Size
+from mctui.results import Caution
 from mctui.text import number
 
 _MOST_MARKED = 150
@@ -58,6 +59,12 @@ class TourQuest(Quest):
     def solution(self, chain: Chain) -> dict[str, Any]:
         order = self._best(chain)
         return {"tour": self.terrain.numbers[np.roll(order, -int(order.argmin()))].tolist()}
+
+    def cautions(self, chains: Sequence[Chain]) -> list[Caution]:
+        dropped = self.terrain.dropped
+        rows = f"{dropped:,} of {dropped + len(self.terrain):,} rows"
+        left_out = Caution("dropped-rows", f"{rows} were left out, for a missing coordinate.")
+        return [*super().cautions(chains), *[left_out] * bool(dropped)]
 
     def controls(self) -> list[Control]:
         generated = self._target.tour in GENERATED["tour"]
