@@ -88,8 +88,11 @@ def code_page(raw: bytes, name: str, first_bad: int) -> str:
     ranked = _ranked(raw, sample, _LATIN if western else _PAGES)
     if western:
         usual = next((chance for page, chance in ranked if page == "cp1252"), None)
-        clear = usual is not None and ranked[0][1] > max(1.3 * usual, 0.025)
-        return ranked[0][0] if clear else "cp1252"
+        if usual is None:
+            return "cp1252"
+        page, chance = ranked[0]
+        lead = 3 if page == "cp1257" else 1.3  # Danish passes for Lithuanian
+        return page if chance > max(lead * usual, 0.025) else "cp1252"
     # Most pairs of bytes are a character in every East Asian page, so those need a longer lead.
     lead = 3 if sum(page in _DOUBLE for page, _ in ranked) > 1 and ranked[0][0] in _DOUBLE else 1.5
     if ranked and ranked[0][1] > max([0.015, *(lead * chance for _, chance in ranked[1:])]):

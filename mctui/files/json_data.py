@@ -22,7 +22,8 @@ def is_json(text: str, file: str) -> bool:
 
 
 def json_table(text: str, layout: Layout, file: str) -> Table:
-    arrays, doubts = {}, {}
+    arrays: dict[str, np.ndarray] = {}
+    doubts: dict[str, str] = {}
     for name, value in _named(text, file).items():
         shape, cells = _flattened(value)
         try:

@@ -29,6 +29,8 @@ def test_text_is_read_as_people_save_it(tmp_path, encoding, line_end):
         ("t °C,µg,x² × 3 ± 2 “a” – b", "cp1252"),
         ("crème,Tromsø,São Paulo,año,größe,cœur,£5", "cp1252"),
         ("体重,身高,年龄,性别\n1,2,3,男", "utf-16-le"),
+        ("Ærø Næstved", "cp1252"),
+        ("체중,키", "cp949"),
         ("y,é", "utf-32-be"),
     ],
 )
@@ -60,7 +62,7 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
 
 @pytest.mark.parametrize(
     "raw",
-    ["\n체중,키".encode("cp949"), *(f"\n{w}".encode() + b" \xe9" for w in ("café", "Выборка"))],
+    ["\n肋嚎倍咯".encode("gbk"), *(f"\n{w}".encode() + b" \xe9" for w in ("café", "Выборка"))],
 )
 def test_an_unclear_encoding_is_not_guessed(tmp_path, raw):
     (path := tmp_path / "file").write_bytes(raw)

@@ -19,6 +19,7 @@ from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.problem import Problem
 from mctui.labs.sample.summary import WARMING, tuned_knobs
 from mctui.labs.tables import notes
+from mctui.labs.target import data_cautions
 from mctui.panels import Control, Grid, Line, Option, Panel, Plot, Rule, Series, Size
 from mctui.results import Caution, Estimate, Summary, defined
 from mctui.settings import AUTO, Choice, Slider
@@ -91,7 +92,7 @@ class SweepLab(FieldLab):
                 for n, f in zip(self.estimate_names(), figures, strict=True)
             },
             stats={"knob": self._knob, "points": [point._asdict() for point in points]},
-            warnings=self._warnings(best),
+            warnings=[*data_cautions(self.problem.model), *self._warnings(best)],
         )
 
     def _warnings(self, best: Point) -> list[Caution]:
@@ -131,7 +132,8 @@ class SweepLab(FieldLab):
             panels={name: panel for name, panel in panels.items() if name in wanted},
             controls=self._controls(),
             story=self._story(best),
-            warnings=self._warnings(best) if self.step > 1000 else [],
+            warnings=data_cautions(self.problem.model)
+            + (self._warnings(best) if self.step > 1000 else []),
             verdict=[
                 (
                     WARMING.message if self.runs[0].warming else "Press k to go on with the best.",
