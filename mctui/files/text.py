@@ -1,7 +1,5 @@
-"""Reads and writes text files."""
+"""Reads text files."""
 
-import os
-import uuid
 from itertools import islice
 from pathlib import Path
 
@@ -44,21 +42,6 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> str:
     if "\0" in text:
         raise not_text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def write_text(path: Path, text: str) -> None:
-    """Replace a file in one move, so that a failure leaves the old one whole."""
-    partial = path.parent / f".{uuid.uuid4().hex}.partial"
-    try:
-        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-            path.write_text(text, encoding="utf-8")
-            return
-        partial.write_text(text, encoding="utf-8", newline="\n")
-        os.replace(partial, path.resolve())
-    except (OSError, ValueError) as error:
-        if os.path.lexists(partial):
-            partial.unlink()
-        raise InputError(f"`{path}` cannot be written: {_reason(error)}.") from None
 
 
 def _reason(error: Exception) -> str:
