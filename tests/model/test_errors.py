@@ -2,7 +2,7 @@ import contextlib
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mctui.errors import InputError, ModelError
@@ -38,6 +38,8 @@ from mctui.model.build import build_model
         ("exp(-|x|)", 1, 6, "abs(x)"),
         ("x * 9^9^9^9", 1, 7, "too large"),
         ("x * 1e999", 1, 5, "too large"),
+        ("[a, b] ~ exponential([1])", 1, 10, "has 2 parameters"),
+        ("z[2] in real\nz[1] ~ exponential([1, 2, 3])", 2, 8, "One element"),
         ("a = 2", 1, 1, "no parameter"),
         ("(" * 10_000 + "x" + ")" * 10_000, 1, 61, "nested"),
     ],
@@ -96,3 +98,26 @@ normal_pdf( not and z[2] z[3] [1,2] [[1,0],[0,1]] `"""
 def test_any_text_gives_a_model_or_a_clear_error(text):
     with contextlib.suppress(InputError):
         assert build_model(text).log_density.source.text.startswith("def f(")
+
+
+def _compounds(inner):
+    forms = """({}+{}) ({}*{}) ({}/{}) ({})^({}) ({}<{}) [{},{}] ({})[{}] seq({},{}) max({},{})
+    sum({})-log({}) where({},{},1) gamma_lpdf({},{},1) sum_by({},{}) var({})*exp({})
+    normal_mixture_lpdf(x,{},{},1) multi_normal_lpdf(z,{},{})"""
+    return st.builds(str.format, st.sampled_from(forms.split()), inner, inner)
+
+
+ATOMS = st.sampled_from(["x", "z", "y", "0", "1", "2", "-1", "1e308", "inf", "[[1,0],[0,1]]"])
+EXPRESSIONS = st.recursive(ATOMS, _compounds, max_leaves=4)
+LINES = [
+    *("logp += {}+{}", "density *= {}*{}", "h = {}-{}", "w in ({}, {})", "w[{}] in (0, {})"),
+    *("w ~ uniform({}, {})", "y ~ binomial({}, {})", "w[2] ~ multi_normal({}, {})"),
+]
+
+
+@settings(max_examples=80)
+@given(st.builds(str.format, st.sampled_from(LINES), EXPRESSIONS, EXPRESSIONS))
+def test_any_grammatical_line_gives_a_model_or_a_clear_error(line):
+    with contextlib.suppress(InputError):
+        model = build_model(f"x in real\nz[2] in real\n{line}", {"y": [1, 2]})
+        assert model.log_density.source.text.startswith("def f(")
