@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from mctui.text import listing, shorten, suggestion
 
 PresetSource = str | os.PathLike[str] | Mapping[str, Any]
 MOST_BYTES = 16 * 2**20
+_TYPESET = str.maketrans("\u00a0\u202f“”„−", '  """-')  # as pasted from a slide or a web page
 
 
 def shipped() -> dict[str, Path]:
@@ -145,6 +146,8 @@ def _read_table(path: Path) -> dict[str, Any]:
         try:
             return _plain_table(tomllib.loads(text))
         except (ValueError, RecursionError) as error:
+            with suppress(ValueError, RecursionError):
+                return _plain_table(tomllib.loads(text.translate(_TYPESET)))
             cause = "It is nested too deeply" if isinstance(error, RecursionError) else error
             raise InputError(f"This is not valid TOML: {cause}.") from None
 

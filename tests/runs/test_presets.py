@@ -148,3 +148,9 @@ def test_a_preset_saved_in_format_1_still_opens_whole():
     stored = tomllib.loads(path.read_text(encoding="utf-8"))
     assert result.preset["at"] == stored["at"]
     assert all(each.passed for each in check(load_preset(path), result))
+
+
+def test_a_preset_pasted_from_a_slide_opens(tmp_path):
+    path = tmp_path / "slide.toml"
+    path.write_text("start.x\u00a0=\u00a0−1\ntarget.name = “normal”", encoding="utf-8")
+    assert load_preset(path).start == {"x": -1}
