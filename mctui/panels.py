@@ -2,6 +2,8 @@
 
 A `role` names a colour by its meaning; each theme says what it looks like. The roles are "text",
 "muted", "strong", "truth", "estimate", "band", "good", "bad", "warning" and `chain_role(n)`.
+Three more pick out single letters: "changed" is reversed, "doubt" underlined and "pinned" bold.
+In prose, a piece with the role "break" ends a row.
 """
 
 from collections.abc import Sequence

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from mctui.errors import InputError
-from mctui.labs.lab import Look
+from mctui.labs.lab import Lab, Look
 from mctui.labs.spec import Spec
 from mctui.panels import Size
+from mctui.runs.changes import flatten, under
 from mctui.runs.session import Session
 
 T = TypeVar("T")
 FLAT_OUT = 0
+_KINDS = ("compare", "sweep", "study")
 _TICK = 1 / 30  # the least time between chunks at a set speed
 
 
@@ -28,6 +30,7 @@ class Snapshot:
     finished: bool
     rate: float  # steps a second, as measured
     serial: int  # of the last command that it reflects
+    related: frozenset[str]  # the kinds of run that `Runner.related` can go to from here
 
 
 class _Command(NamedTuple):
@@ -35,6 +38,16 @@ class _Command(NamedTuple):
     future: Future[Any]
     serial: int
     keys: tuple[str, ...] = ()  # of a change, which a later one to the same keys supersedes
+
+
+def _leads_to(lab: Lab, kind: str) -> bool:
+    if kind == "study":
+        return bool(lab.estimate_names())
+    try:
+        lab.related(kind)
+    except InputError:
+        return False
+    return True
 
 
 class Runner:
@@ -48,6 +61,7 @@ class Runner:
         self._session: Session | None = None
         self._running = False
         self._handled = 0
+        self._related: frozenset[str] = frozenset()
         self._due = 0.0  # the time up to which steps have been taken
         self._rate, self._meter = 0.0, (0.0, 0)
         self._thread = threading.Thread(target=self._serve, name="mctui-runner", daemon=True)
@@ -65,13 +79,31 @@ class Runner:
         return self._send(lambda: self._replace(session))
 
     def turn(self, changes: Mapping[str, Any]) -> Future[None]:
-        return self._send(lambda: self._replace(self._current().turn(changes)), tuple(changes))
+        """A run that has finished goes on if the change gives it more to do, or else starts
+        again. A change to the view leaves it as it is."""
+
+        def work() -> None:
+            old = self._current()
+            finished, reading = old.lab.finished, old.lab.spec.reading
+            revive = finished and not all(under(key, reading) for key in flatten(changes))
+            new = old.turn(changes)
+            if revive and new is old and new.lab.finished:
+                new = new.restarted({})
+            self._replace(new, revive)
+
+        return self._send(work, tuple(changes))
 
     def reset(self) -> Future[None]:
-        return self._send(lambda: self._replace(self._current().restarted({})))
+        def work() -> None:
+            old = self._current()
+            self._replace(old.restarted({}), revive=old.lab.finished)
+
+        return self._send(work)
 
     def related(self, kind: str) -> Future[None]:
         def work() -> None:
+            if kind == "study" and kind not in self._related:
+                raise InputError("A study stacks up estimates, and this run has none.")
             self._replace(self._current().related(kind))
             self._set_running(True)
 
@@ -96,9 +128,8 @@ class Runner:
                 return None
             lab = self._session.lab
             look = lab.look(wanted, resting=not self._running)
-            return Snapshot(
-                look, lab.spec, lab.step, self._running, lab.finished, self._rate, self._handled
-            )
+            state = (lab.step, self._running, lab.finished, self._rate)
+            return Snapshot(look, lab.spec, *state, self._handled, self._related)
 
         return self._send(work, visible=False)
 
@@ -120,17 +151,12 @@ class Runner:
             raise InputError("Nothing is running. Press o to open a preset.")
         return self._session
 
-    def _replace(self, session: Session) -> None:
+    def _replace(self, session: Session, revive: bool = False) -> None:
         if self._session not in (None, session):
             self._current().lab.close()
-        # A run that had stopped by itself was not paused, so the next one sets off at once.
-        revived = (
-            self._session is not None
-            and self._session is not session
-            and self._session.lab.finished
-        )
         self._session = session
-        self._set_running(self._running or revived)
+        self._related = frozenset(kind for kind in _KINDS if _leads_to(session.lab, kind))
+        self._set_running(self._running or revive)
 
     def _set_running(self, running: bool) -> None:
         self._running = running and self._session is not None
@@ -166,7 +192,8 @@ class Runner:
             following = next((later for later in commands[place + 1 :] if later.serial), None)
             try:
                 superseded = command.keys and following and following.keys == command.keys
-                command.future.set_result(None if superseded else command.work())
+                if command.future.set_running_or_notify_cancel():
+                    command.future.set_result(None if superseded else command.work())
             except Exception as error:
                 command.future.set_exception(error)
             if command.serial:

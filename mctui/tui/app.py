@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from textual.app import SystemCommand
 from textual.screen import Screen
 
+from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
 from mctui.runs.presets import load_preset, shipped_titles
 from mctui.runs.session import Session
 from mctui.tui.draw.palette import DARK, PALETTES
-from mctui.tui.keys import KEYS
 from mctui.tui.ordering import OrderedApp
 from mctui.tui.theme import theme_for
 from mctui.tui.widgets.pane import title_of
@@ -37,7 +37,7 @@ class WorkbenchApp(OrderedApp):
         bench = self.bench
         if screen is not bench:
             return
-        for key in KEYS:
+        for key in bench.keys:
             run = functools.partial(self.run_action, key.action, bench)
             yield SystemCommand(key.help, f"Key: {key.shown}", run)
         for action in bench.actions:
@@ -54,6 +54,9 @@ class WorkbenchApp(OrderedApp):
         for option in method.options if (method := bench.control("method.name")) else ():
             choose = functools.partial(bench.turn, {"method.name": option.name})
             yield SystemCommand(f"Method: {option.name}", option.help, choose, discover=False)
+        for name in (name for name, lab in LABS.items() if lab.opening):
+            go = functools.partial(bench.action_lab, name)
+            yield SystemCommand(f"Lab: {name}", "Open its first preset", go, discover=False)
         for name, title in shipped_titles().items():
             yield SystemCommand(
                 f"Preset: {name}", title, functools.partial(self._open, name), False

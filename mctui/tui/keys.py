@@ -1,6 +1,6 @@
 """The workbench's keys. Bindings, hints, help and the command palette all come from here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mctui.labs.lab import Action
@@ -12,6 +12,15 @@ class Key(NamedTuple):
     action: str
     hint: str  # empty to leave it out of the footer
     help: str
+    needs: str = ""  # a kind of related run, or a knob's key, without which it is not offered
+
+
+def _related(keys: str, shown: str, kind: str, hint: str, help: str) -> Key:
+    return Key(keys, shown, f"related({kind!r})", hint, help, kind)
+
+
+def _pick(key: str, knob: str, hint: str, help: str) -> Key:
+    return Key(key, key, f"pick({knob!r})", hint, help, knob)
 
 
 KEYS = (
@@ -21,24 +30,19 @@ KEYS = (
     Key("minus,underscore", "-", "speed(-1)", "", "Go slower, down to a step a second"),
     Key("r", "r", "reset", "reset", "Start again, with the knobs as they stand"),
     Key("e", "e", "edit", "edit", "Edit the model, or type your own"),
-    Key("c", "c", "related('compare')", "compare", "Race this method against others, or go back"),
+    _related("c", "c", "compare", "compare", "Race this method against others, or go back"),
     Key("s", "s", "save", "save", "Save the run, with its knob turns, as a preset"),
     Key("o", "o", "open", "open", "Open a preset"),
     Key("l", "l", "lab", "lab", "Go to the next lab"),
-    Key("m", "m", "pick('method.name')", "method", "Choose a method"),
+    Key("L,shift+l", "L", "labs", "", "Choose a lab from a list"),
+    _pick("m", "method.name", "method", "Choose a method"),
     Key("f", "f", "zoom", "full screen", "Show a pane on the full screen, or go back"),
-    Key("k", "k", "related('sweep')", "sweep", "Sweep a knob to find its best value, or go back"),
-    Key(
-        "percent_sign",
-        "%",
-        "related('study')",
-        "",
-        "Stack up a hundred runs' intervals, or go back",
-    ),
+    _related("k", "k", "sweep", "sweep", "Sweep a knob to find its best value, or go back"),
+    _related("percent_sign", "%", "study", "", "Stack up a hundred runs' intervals, or go back"),
     Key("v", "v", "panels", "", "Choose a panel from a list of them all"),
-    Key("d", "d", "pick('target.data')", "", "Open a data file"),
-    Key("g", "g", "pick('target.name')", "", "Choose a built-in target"),
-    Key("x", "x", "pick('view.x')", "", "Choose the quantity that the plots show"),
+    _pick("d", "target.data", "data", "Open a data file"),
+    _pick("g", "target.name", "", "Choose a built-in target"),
+    _pick("x", "view.x", "", "Choose the quantity that the plots show"),
     Key("w", "w", "whole", "", "Trace the whole run, or its latest steps"),
     Key("t", "t", "theme", "", "Switch between the light and the dark theme"),
     Key("question_mark,f1", "?", "help", "help", "Help"),
@@ -57,14 +61,19 @@ EDITOR_HINTS = (
 )
 
 
-def hints(running: bool, actions: Sequence[Action]) -> list[tuple[str, str, str]]:
+def offered(can: Callable[[str], bool]) -> list[Key]:
+    return [key for key in KEYS if not key.needs or can(key.needs)]
+
+
+def hints(
+    keys: Sequence[Key], running: bool, actions: Sequence[Action]
+) -> list[tuple[str, str, str]]:
     words = {"pause": "pause" if running else "run  "}
     shown = {"+": "+/-"}
     common = [
         (shown.get(key.shown, key.shown), words.get(key.hint, key.hint), f"screen.{key.action}")
-        for key in KEYS
+        for key in keys
         if key.hint
     ]
     own = [(action.key, action.hint, f"screen.own({action.key!r})") for action in actions]
-    others = [hint for hint in common[4:] if not (own and "related" in hint[2])]
-    return [*common[:4], *own, *others]
+    return [*common[:4], *own, *common[4:]]

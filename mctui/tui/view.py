@@ -18,7 +18,7 @@ from mctui.panels import Control, Line, Size, message
 from mctui.runs.runner import FLAT_OUT, Runner, Snapshot
 from mctui.text import count, shorten
 from mctui.tui.draw import draw
-from mctui.tui.keys import EDITOR_HINTS, hints
+from mctui.tui.keys import EDITOR_HINTS, Key, hints, offered
 from mctui.tui.painter import Frame, Painter
 from mctui.tui.theme import palette_of
 from mctui.tui.widgets.bars import HintBar, StatusBar
@@ -30,6 +30,8 @@ from mctui.tui.widgets.story import About, Story
 
 _ROOMY = (104, 32)
 _NOTICE_SECONDS = 8.0
+_STAND_INS = {"method.name": "racers.a.name", "target.data": "target.file"}
+_METHOD_KEYS = ("method.", "racers.", "sweep.")
 
 
 class View(Screen[None]):
@@ -105,6 +107,22 @@ class View(Screen[None]):
     def control(self, key: str) -> Control | None:
         return next((c for knobs in self.knobs for c in knobs.controls if c.key == key), None)
 
+    def picked_by(self, key: str) -> Control | None:
+        """The knob that a key such as `m` opens in this lab."""
+        return self.control(key) or self.control(_STAND_INS.get(key, key))
+
+    @property
+    def keys(self) -> list[Key]:
+        """Those that do something in this lab."""
+        related = self.snapshot.related if self.snapshot else ()
+        return offered(lambda need: need in related or self.picked_by(need) is not None)
+
+    @property
+    def _home(self) -> Knobs:
+        """Where the cursor starts: in the method's pane, or else in the first."""
+        panes = (k for k in self.knobs for c in k.controls if c.key.startswith(_METHOD_KEYS))
+        return next(panes, self.knobs[0])
+
     def tell(self, text: str, role: str) -> None:
         """Put a notice under the plots for a while; an empty one clears it."""
         if self._notice_timer:
@@ -127,6 +145,7 @@ class View(Screen[None]):
         snapshot, look = frame.snapshot, frame.snapshot.look
         self.frame, self.snapshot = frame, snapshot
         self.frames_shown += 1
+        lab = self.spec.lab
         self.stage.arrange_panels(look)
         self.stage.show(frame.drawings)
         if snapshot.serial == self.runner.serial or first:  # else it would undo a key just pressed
@@ -139,8 +158,9 @@ class View(Screen[None]):
                 self.editor.follow(look.source)
         if first:
             gc.freeze()  # a full collection through numba's objects would stall a key for 0.1 s
-        if self.focused is None and self.maximized is None and self.is_current:
-            self.knobs[1].point_at(min(1, len(self.knobs[1].controls) - 1))
+        adrift = self.focused is None or (lab != self.spec.lab and isinstance(self.focused, Knobs))
+        if adrift and self.maximized is None and self.is_current:
+            self._home.point_at(min(1, len(self._home.controls) - 1))
         self._show_text()
         self._painter.shown()
 
@@ -156,7 +176,7 @@ class View(Screen[None]):
     def focus_knobs(self) -> None:
         """Back to the knob that the cursor was last on."""
         last = self._last_knobs
-        self.set_focus(last if last and last.display else self.knobs[1])
+        self.set_focus(last if last and last.display else self._home)
 
     def on_knobs_pointed(self) -> None:
         self._last_knobs = self.focused if isinstance(self.focused, Knobs) else self._last_knobs
@@ -205,7 +225,9 @@ class View(Screen[None]):
             self.snapshot.look.progress if self.snapshot else "",
         )
         self.hints.show(
-            EDITOR_HINTS if self.editor.area.has_focus else hints(self.running, self.actions)
+            EDITOR_HINTS
+            if self.editor.area.has_focus
+            else hints(self.keys, self.running, self.actions)
         )
 
     def _show_story(self) -> None:

@@ -176,9 +176,10 @@ class Workbench(View):
         self.turn({"view.trace": "recent" if self.spec.view.whole else "whole"})
 
     def action_pick(self, key: str) -> None:
-        others = (key.replace("method", "racers.a"), key.replace("data", "file"))
-        if control := next(filter(None, map(self.control, (key, *others))), None):
+        if control := self.picked_by(key):
             self._ask_for(control)
+        else:
+            self.tell("There is no such choice here. ? lists this lab's keys.", "muted")
 
     def action_panel(self, place: int) -> None:
         if place < len(self.stage.numbered):
@@ -203,8 +204,6 @@ class Workbench(View):
                 self._ask_for(action.control)
             else:
                 self.turn(action.changes)
-                if not self.running and self.snapshot and self.snapshot.finished:
-                    self.action_toggle_run()
 
     def action_lab(self, name: str = "") -> None:
         """Open a lab's first preset; by default the next lab's."""
@@ -212,6 +211,15 @@ class Workbench(View):
         here = names.index(self.spec.lab) if self.spec.lab in names else 0
         self.minimize()
         self.open(load_preset(LABS[name or names[(here + 1) % len(names)]].opening))
+
+    def action_labs(self) -> None:
+        def chosen(name: str | None) -> None:
+            if name:
+                self.action_lab(name)
+
+        titles = shipped_titles()
+        options = [Option(name, titles[lab.opening]) for name, lab in LABS.items() if lab.opening]
+        self.app.push_screen(Picker("Lab", options, self.spec.lab), chosen)
 
     def action_related(self, kind: str) -> None:
         self.minimize()
@@ -277,7 +285,7 @@ class Workbench(View):
         self.app.theme = LIGHT.name if self.app.theme == DARK.name else DARK.name
 
     def action_help(self) -> None:
-        self.app.push_screen(Help())
+        self.app.push_screen(Help(self.keys, self.actions))
 
     def action_quit(self) -> None:
         self.app.exit()

@@ -156,9 +156,9 @@ class SimulateLab(Lab):
         constants = constant_controls(process.constants, self._first_constants, ranges, ())
         quantities = [Option(name) for name in process.measures]
         view = Control("view.x", "show", shown, Knob("What the plots show"), options=quantities)
-        return {  # the cursor starts in the second pane
-            "Run": [*setting_controls(self._spec, "chains", "seed"), view],
+        return {
             "Target": [chooser, *constants, *process.controls()],
+            "Run": [*setting_controls(self._spec, "chains", "seed"), view],
         }
 
     def _panel(self, name: str, watch: Watch, size: Size) -> Panel:

@@ -1,5 +1,7 @@
 """The help page."""
 
+from collections.abc import Sequence
+
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import VerticalScroll
@@ -7,7 +9,8 @@ from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from mctui.tui.keys import KEYS
+from mctui.labs.lab import Action
+from mctui.tui.keys import EDITOR_HINTS, Key
 from mctui.tui.theme import content, palette_of
 
 _MORE = {
@@ -20,6 +23,7 @@ _MORE = {
         ("mouse", "Drag a slider; click a value, a tab or a hint"),
         ("ctrl+p", "The command palette"),
     ),
+    "In the editor": tuple((key, word.capitalize()) for key, word, _ in EDITOR_HINTS),
     "A model, one statement to a line": (
         ("exp(-x^2/2)", "A formula alone is an unnormalised density"),
         ("x in (0, inf)", "A parameter and its range; also `x in real`"),
@@ -42,13 +46,21 @@ _MORE = {
 class Help(ModalScreen[None]):
     BINDINGS = [Binding("escape,question_mark,q", "dismiss")]
 
+    def __init__(self, keys: Sequence[Key], actions: Sequence[Action]) -> None:
+        super().__init__()
+        own = tuple((action.key, action.hint.capitalize()) for action in actions)
+        self._sections = {
+            **({"This lab's own keys": own} if own else {}),
+            "Keys": tuple((key.shown, key.help) for key in keys),
+            **_MORE,
+        }
+
     def compose(self) -> ComposeResult:
         palette = palette_of(self.app)
-        sections = {"Keys": tuple((key.shown, key.help) for key in KEYS), **_MORE}
         with VerticalScroll(classes="dialog") as dialog:
             dialog.border_title = "Help"
             dialog.border_subtitle = "↑↓ scroll, esc closes"
-            for heading, entries in sections.items():
+            for heading, entries in self._sections.items():
                 width = max(len(term) for term, _ in entries) + 2
                 lines = [content([(heading, "strong")], palette)]
                 lines += [

@@ -76,7 +76,7 @@ LIGHT = Palette(
         "strong": "#000000",
         "muted": "#626c7c",
         "accent": "#0068a5",
-        "density": "#9fb1de",
+        "density": "#7f96d6",
         "truth": "#9c3d00",
         "estimate": "#0068a5",
         "band": "#8db4dc",

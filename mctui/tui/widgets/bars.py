@@ -10,7 +10,7 @@ from mctui.panels import Line
 from mctui.tui.draw.words import fit, segments, width_of
 from mctui.tui.widgets.rows import Rows
 
-_BESIDE_TABS = 72  # columns for the title and the state
+_BESIDE_TABS = 66  # columns for the title and the state
 
 
 def _clickable(row: list[Segment], action: str) -> list[Segment]:
@@ -24,13 +24,15 @@ class StatusBar(Rows):
         lab = lab if lab in names else names[0]
         tabs: list[tuple[Line, str]] = [
             (
-                [(f" {name.capitalize()} ", "accent" if name == lab else "muted")],
+                [(f" {name.capitalize()}", "accent" if name == lab else "muted")],
                 f"screen.lab({name!r})",
             )
             for name in names
         ]
         if self.size.width < _BESIDE_TABS + sum(width_of(tab) for tab, _ in tabs):
-            tabs = [([(f" {lab.capitalize()} ▸", "accent")], "screen.lab")]
+            tabs = [([(f" {lab.capitalize()} ▸", "accent")], "screen.labs")]
+        else:
+            tabs.append(([(" │", "border")], "screen.labs"))
         room = self.size.width - width_of(right) - sum(width_of(tab) for tab, _ in tabs) - 7
         pieces: list[tuple[Line, str]] = [
             *tabs,
