@@ -28,12 +28,15 @@ def open_command(preset: str, assignments: Sequence[str], seed: int | None, them
 
     from mctui.runs.warm import warming_cache
     from mctui.tui.app import WorkbenchApp
+    from mctui.tui.drafts import Drafts, state_folder
 
     # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
     sys.setswitchinterval(0.001)
-    app = WorkbenchApp(spec, theme=f"mctui-{theme}")
+    app = WorkbenchApp(spec, theme=f"mctui-{theme}", drafts=Drafts(state_folder()))
     with warming_cache():
         app.run()
+    if app.bench.set_aside:
+        click.echo("What you typed was not saved. In the workbench, R restores it.", err=True)
     raise SystemExit(app.return_code or 0)
 
 

@@ -10,6 +10,7 @@ from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
 from mctui.runs.presets import load_preset, shipped_titles
 from mctui.runs.session import Session
+from mctui.tui.drafts import Drafts
 from mctui.tui.draw.palette import DARK, PALETTES
 from mctui.tui.ordering import OrderedApp
 from mctui.tui.theme import theme_for
@@ -21,9 +22,15 @@ class WorkbenchApp(OrderedApp):
     CSS_PATH = "app.tcss"
     TITLE = "mctui"
 
-    def __init__(self, spec: Spec, finished: Session | None = None, theme: str = DARK.name) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        finished: Session | None = None,
+        theme: str = DARK.name,
+        drafts: Drafts | None = None,
+    ) -> None:
         super().__init__()
-        self._opening = (spec, finished)
+        self._opening = (spec, finished, drafts)
         self.animation_level = "none"
         for palette in PALETTES.values():
             self.register_theme(theme_for(palette))
@@ -46,6 +53,9 @@ class WorkbenchApp(OrderedApp):
         for panel in bench.stage.panels:
             show = functools.partial(bench.show_panel, panel)
             yield SystemCommand(f"Show {title_of(panel)}", "A panel", show, discover=False)
+            for kind, suffix in (("SVG", ".svg"), ("text", ".txt")):
+                export = functools.partial(bench.action_export_panel, panel, suffix)
+                yield SystemCommand(f"Export {title_of(panel)} as {kind}", "A panel", export, False)
         for knobs in (knobs for knobs in bench.knobs if knobs.display):
             zoom = functools.partial(bench.maximize, knobs, container=False)
             yield SystemCommand(
@@ -61,6 +71,9 @@ class WorkbenchApp(OrderedApp):
             yield SystemCommand(
                 f"Preset: {name}", title, functools.partial(self._open, name), False
             )
+
+    async def action_quit(self) -> None:
+        self.bench.action_quit()
 
     def _open(self, name: str) -> None:
         self.bench.open(load_preset(name))

@@ -1,11 +1,11 @@
 """A picture of the real screen, after a preset's steps."""
 
 import asyncio
-import re
 
 from mctui.labs.spec import Spec
 from mctui.runs.headless import Progress, finish
 from mctui.tui.app import WorkbenchApp
+from mctui.tui.draw.export import self_contained
 
 
 def screenshot(
@@ -25,5 +25,4 @@ def screenshot(
 
 def export_svg(app: WorkbenchApp) -> str:
     """The screen as an SVG that fetches no font."""
-    svg = re.sub(r"@font-face \{.*?\}", "", app.export_screenshot(simplify=True), flags=re.DOTALL)
-    return svg.replace("Fira Code, monospace", '"DejaVu Sans Mono", Menlo, Consolas, monospace')
+    return self_contained(app.export_screenshot(simplify=True))

@@ -101,6 +101,10 @@ class View(Screen[None]):
         return drawn and snapshot.serial == self.runner.serial and snapshot.look.settled
 
     @property
+    def caught_up(self) -> bool:
+        return self.snapshot is not None and self.snapshot.serial == self.runner.serial
+
+    @property
     def actions(self) -> Sequence[Action]:
         return self.snapshot.look.actions if self.snapshot else ()
 

@@ -1,7 +1,7 @@
 """What the keys do."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
@@ -11,16 +11,21 @@ from mctui.errors import InputError
 from mctui.labs.lab import Source
 from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
-from mctui.panels import Control, Option
+from mctui.panels import Control, Option, Panel, message
 from mctui.runs.presets import changed, load_preset, shipped_titles
 from mctui.runs.runner import FLAT_OUT
 from mctui.runs.session import Session
+from mctui.tui.dialogs.exporting import panel_prompt
 from mctui.tui.dialogs.help import Help
 from mctui.tui.dialogs.picker import Picker
 from mctui.tui.dialogs.saving import save_prompt
 from mctui.tui.dialogs.value import value_prompt
+from mctui.tui.drafts import Drafts
+from mctui.tui.draw import export
 from mctui.tui.draw.palette import DARK, LIGHT
 from mctui.tui.keys import KEYS, LAB_KEYS
+from mctui.tui.recovery import Recovery
+from mctui.tui.theme import palette_of
 from mctui.tui.view import View
 from mctui.tui.widgets.editor import Editor
 from mctui.tui.widgets.knobs import Knobs
@@ -29,6 +34,7 @@ from mctui.tui.widgets.stage import PANEL_KEYS
 
 T = TypeVar("T")
 SPEEDS = (1, 2, 5, 10, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000, FLAT_OUT)
+_NEW_TEXT = {"target.name", "target.data", "target.file"}  # changes that replace the editor's text
 _NOTICEABLE = 0.15  # seconds that a command may take before the status line says so
 
 
@@ -40,9 +46,13 @@ class Workbench(View):
         Binding("escape", "back"),
     ]
 
-    def __init__(self, spec: Spec, finished: Session | None = None) -> None:
+    def __init__(
+        self, spec: Spec, finished: Session | None = None, drafts: Drafts | None = None
+    ) -> None:
         super().__init__(spec)
         self._finished = finished
+        self._recovery = Recovery(self, drafts)
+        self.set_aside = 0  # unsaved texts that were kept on quitting
 
     def on_mount(self) -> None:
         self.stage.choose(self.spec.view.panel)
@@ -50,7 +60,14 @@ class Workbench(View):
             self.runner.adopt(self._finished)
         else:
             self.busy = self.spec.compiling
-            self.call_after_refresh(self.open, self.spec)
+            self.call_after_refresh(self._start)
+
+    def _start(self) -> None:
+        self.open(self.spec)
+        self._recovery.offer(asked=False)
+
+    def on_unmount(self) -> None:
+        self._recovery.close(on_purpose=False)
 
     async def wait(self, future: Future[T], doing: str = "compiling") -> T:
         """The outcome of a command to the runner, saying so if it takes a while."""
@@ -90,6 +107,7 @@ class Workbench(View):
             if error is None:
                 self.stage.choose(spec.view.panel)
                 self.editor.drop_draft()
+                self._recovery.move_on()
                 return
             self.complain(error)
             if self.snapshot is None and error.key == "target.model":
@@ -103,6 +121,8 @@ class Workbench(View):
     def turn(self, changes: Mapping[str, Any]) -> None:
         if "target.name" in changes:
             self.editor.drop_draft()
+        if _NEW_TEXT & set(changes):
+            self._recovery.move_on()
         if "view.panel" in changes:
             self.stage.choose(changes["view.panel"])
         names = [str(value) for key, value in changes.items() if key.endswith(".name")]
@@ -132,6 +152,8 @@ class Workbench(View):
 
     async def _typed(self, changes: Mapping[str, Any]) -> None:
         await self.wait(self.runner.turn(changes))
+        if _NEW_TEXT & set(changes):
+            self._recovery.move_on()
         if changes.get("target.data"):  # the model is the next thing to write
             source = await self.wait(self.runner.ask(lambda s: s.lab.look({}, False).source))
             if source:
@@ -151,6 +173,7 @@ class Workbench(View):
         else:
             future = self.runner.open(changed(self.spec, {"target.model": event.text}))
         self._send(future, "compiling the model", judge)
+        self._recovery.keep(event.text)
 
     def action_toggle_run(self) -> None:
         self.running = not self.running
@@ -275,11 +298,35 @@ class Workbench(View):
 
     def action_save(self) -> None:
         """The run is paused first, so that the numbers on the screen are the ones saved."""
+        self._pause()
+        self.app.push_screen(
+            save_prompt(lambda: self.wait(self.runner.ask(Session.preset)), self._saved)
+        )
+
+    def _pause(self) -> None:
         if self.running:
             self.action_toggle_run()
-        self.app.push_screen(
-            save_prompt(lambda: self.wait(self.runner.ask(Session.preset)), self.tell)
-        )
+
+    def _saved(self, notice: str) -> None:
+        self._recovery.saved()
+        self.tell(notice, "good")
+
+    def action_export_panel(self, name: str = "", suffix: str = ".svg") -> None:
+        def panel(session: Session) -> Panel:
+            panels = session.lab.settled_look({name: export.SIZE}).panels
+            return panels.get(name, message("This run has no such panel."))
+
+        def drawn() -> Awaitable[Panel]:
+            return self.wait(self.runner.ask(panel), "exporting")
+
+        if name := name or self.stage.current.panel:
+            self._pause()
+            self.app.push_screen(panel_prompt(name, suffix, drawn, palette_of(self.app), self.tell))
+        else:
+            self.tell("There is no panel to export yet.", "muted")
+
+    def action_restore(self) -> None:
+        self._recovery.offer(asked=True)
 
     def action_theme(self) -> None:
         self.app.theme = LIGHT.name if self.app.theme == DARK.name else DARK.name
@@ -288,4 +335,5 @@ class Workbench(View):
         self.app.push_screen(Help(self.keys, self.actions))
 
     def action_quit(self) -> None:
+        self.set_aside += self._recovery.close(on_purpose=True)
         self.app.exit()

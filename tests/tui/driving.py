@@ -6,6 +6,7 @@ from textual.keys import _character_to_key
 
 from mctui.runs.presets import load_preset
 from mctui.tui.app import WorkbenchApp
+from mctui.tui.drafts import Drafts, state_folder
 
 SIZES = [(80, 24), (120, 40)]
 
@@ -59,7 +60,7 @@ class Driver:
     async def caught_up(self):
         await self.pilot.pause(0.01)
         bench = self.bench
-        await self.until(lambda: bench.snapshot and bench.snapshot.serial == bench.runner.serial)
+        await self.until(lambda: bench.caught_up)
 
     async def pause(self):
         await self.press("space")
@@ -78,7 +79,8 @@ class Driver:
 
 @contextlib.asynccontextmanager
 async def workbench(preset="banana", size=(120, 40), changes=None, starts=True):
-    async with WorkbenchApp(load_preset(preset, changes)).run_test(size=size) as pilot:
+    app = WorkbenchApp(load_preset(preset, changes), drafts=Drafts(state_folder()))
+    async with app.run_test(size=size, notifications=True) as pilot:
         driver = Driver(pilot)
         if starts:
             await driver.until(lambda: driver.bench.frame and driver.bench.frame.drawings)

@@ -12,26 +12,48 @@ from mctui.runs.presets import save_preset
 from mctui.tui.dialogs.prompt import Prompt
 
 
-def save_prompt(preset: Callable[[], Awaitable[Spec]], tell: Callable[[str, str], None]) -> Prompt:
-    warned: set[Path] = set()
+class Consent:
+    """A prompt replaces something only when it is given the same path twice running."""
+
+    def __init__(self) -> None:
+        self._asked: Path | None = None
+
+    def given(self, path: Path) -> bool:
+        return path == self._asked
+
+    def require(self, path: Path, obstacle: str) -> None:
+        if not self.given(path):
+            self._asked = path
+            raise InputError(f"{obstacle} Press enter again to replace it.")
+
+
+def typed_path(text: str, suffix: str) -> Path:
+    if not text:
+        raise InputError("Type a name.")
+    path = Path(os.path.expanduser(text))
+    return path if path.suffix or os.path.isdir(path) else Path(f"{path}{suffix}")
+
+
+def unused_name(stem: str, suffix: str) -> str:
+    names = (f"{stem}-{number}{suffix}" for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def save_prompt(preset: Callable[[], Awaitable[Spec]], done: Callable[[str], None]) -> Prompt:
+    consent = Consent()
 
     async def accept(text: str) -> None:
-        if not text:
-            raise InputError("Type a name for the file.")
-        path = Path(os.path.expanduser(text))
-        path = path if path.suffix or os.path.isdir(path) else Path(f"{path}.toml")
-        if os.path.isfile(path) and path not in warned:
-            warned.add(path)
-            raise InputError(f"`{path}` exists. Press enter again to replace it.")
+        path = typed_path(text, ".toml")
+        if os.path.isfile(path):
+            consent.require(path, f"`{path}` exists.")
         spec = await preset()
         save_preset(
             spec.model_copy(update={"view": spec.view.model_copy(update={"pause": True})}), path
         )
         typed = f"./{path}" if str(path).startswith("-") else str(path)
-        tell(f"✓ Saved. Replay it with: mctui run {shlex.quote(typed)}", "good")
+        done(f"✓ Saved. Replay it with: mctui run {shlex.quote(typed)}")
 
-    names = (f"run-{number}.toml" for number in itertools.count(1))
-    unused = next(name for name in names if not os.path.lexists(name))
+    unused = unused_name("run", ".toml")
     return Prompt(
         "Save as a preset", "It replays to the numbers now on the screen.", unused, accept
     )

@@ -63,7 +63,9 @@ def clipped(lines: list[Line], most: int, width: int) -> list[Line]:
 def grid_lines(grid: Grid, width: int) -> list[Line]:
     """A header and rows. The first column is set left and the others right."""
     rows = [[(name, "muted") for name in grid.columns], *grid.rows]
-    widths = {k: max(cell_len(row[k][0]) for row in rows) for k in range(len(grid.columns))}
+    widths = {
+        k: max(cell_len(one_line(row[k][0])) for row in rows) for k in range(len(grid.columns))
+    }
     widths[0] = min(widths[0], max(width // 3, 8))
     for name in (name for name in grid.expendable if name in grid.columns):
         if sum(widths.values()) + len(widths) - 1 > width:
@@ -73,7 +75,8 @@ def grid_lines(grid: Grid, width: int) -> list[Line]:
     def laid_out(row: Line) -> Line:
         others = [(k, *row[k]) for k in widths if k]
         padded = [
-            (" " * (gap + widths[k] - cell_len(text)) + text, role) for k, text, role in others
+            (" " * (gap + widths[k] - cell_len(one_line(text))) + text, role)
+            for k, text, role in others
         ]
         return [(fit(row[0][0], widths[0]), row[0][1]), *padded]
 

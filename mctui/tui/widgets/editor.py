@@ -63,7 +63,7 @@ class Editor(Vertical):
         self.area.cursor_blink = False
         self.verdict = Static(id="verdict")
         self._running_text: str | None = None
-        self._tried, self._key = "", "target.model"
+        self._tried, self.key = "", "target.model"
         self._draft = False  # the text has an error, and would be lost if it were replaced
         self._timer: Timer | None = None
 
@@ -73,7 +73,7 @@ class Editor(Vertical):
 
     def follow(self, source: Source, force: bool = False) -> None:
         """Show the running model, if that has changed and the user is not in mid-sentence."""
-        text, self._key, self.area.coloured = source.text, source.key, not source.prose
+        text, self.key, self.area.coloured = source.text, source.key, not source.prose
         if self.border_title != source.title:
             self.border_title = source.title
         if force or (text != self._running_text and not (self.area.has_focus or self._draft)):
@@ -85,6 +85,21 @@ class Editor(Vertical):
             self.judge(self.area.text, None)
         self._running_text = text
 
+    @property
+    def untried(self) -> bool:
+        return self.area.text != self._tried
+
+    @property
+    def unaccepted(self) -> bool:
+        """Whether the text differs from what is running."""
+        return self._draft or self.untried
+
+    def enter(self, text: str) -> None:
+        """As if it had been typed."""
+        self.area.load_text(text)
+        self.area.move_cursor(self.area.document.end)
+        self.submit()
+
     def drop_draft(self) -> None:
         self._draft, self._running_text = False, None
 
@@ -94,21 +109,21 @@ class Editor(Vertical):
         self._timer = self.set_timer(_PAUSE, self.submit)
 
     def submit(self) -> None:
-        if self.area.text != self._tried:
+        if self.untried:
             self._tried = self.area.text
             self.post_message(self.Typed(self._tried))
 
     def judge(self, text: str, error: InputError | None) -> None:
         if text != self.area.text:
             return
-        span = error.span if isinstance(error, ModelError) and error.key == self._key else None
+        span = error.span if isinstance(error, ModelError) and error.key == self.key else None
         self._draft = error is not None
         self.area.mark(span)
         line = [("✓ This is running. ", "good"), ("Changes act as you type.", "muted")]
         if error:
             place = f"line {span.line}, column {span.start + 1}" if span else error.key
             line = [
-                (f"× {place}: " if place not in ("", self._key) else "× ", "bad"),
+                (f"× {place}: " if place not in ("", self.key) else "× ", "bad"),
                 (error.cause, "text"),
             ]
         self.verdict.update(content(line, palette_of(self.app)))
