@@ -14,14 +14,14 @@ from typing import Any, BinaryIO, Literal
 import platformdirs
 from pydantic import BaseModel, Field
 
-from mctui.errors import InputError
-from mctui.files.text import read_bytes, write_text
+from mctui.files.text import read_bytes
+from mctui.files.writing import write_text
 
 MOST_SET_ASIDE = 50
 _MOST_BYTES = 64 * 2**20
 
 
-class Draft(BaseModel, frozen=True):
+class Draft(BaseModel):
     """The editor's `text`, which goes to `key` of `preset` and need not parse."""
 
     format: Literal[1]
@@ -31,7 +31,7 @@ class Draft(BaseModel, frozen=True):
     time: float = Field(ge=0, lt=2**34)
     set_aside: bool = False  # its workbench was quit on purpose, so it waits to be asked for
 
-    model_config = {"ser_json_inf_nan": "constants"}
+    model_config = {"frozen": True, "ser_json_inf_nan": "constants"}
 
 
 def state_folder() -> Path:
@@ -106,7 +106,7 @@ class Drafts:
             return None
         try:
             return Draft.model_validate_json(read_bytes(self.path(name), _MOST_BYTES))
-        except (InputError, ValueError):
+        except ValueError:
             return None
 
     def _hold(self, name: str) -> bool:

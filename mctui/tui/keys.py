@@ -32,6 +32,7 @@ KEYS = (
     Key("e", "e", "edit", "edit", "Edit the model, or type your own"),
     _related("c", "c", "compare", "compare", "Race this method against others, or go back"),
     Key("s", "s", "save", "save", "Save the run, with its knob turns, as a preset"),
+    Key("S,shift+s", "S", "export_run", "", "Export the run, with its draws, to a folder"),
     Key("P,shift+p", "P", "export_panel", "", "Export the chosen panel as SVG or text"),
     Key("R,shift+r", "R", "restore", "", "Restore a model that was never saved"),
     Key("o", "o", "open", "open", "Open a preset"),

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Any, TypeVar
 
 from textual.binding import Binding
@@ -12,10 +13,11 @@ from mctui.labs.lab import Source
 from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
 from mctui.panels import Control, Option, Panel, message
+from mctui.runs import saved
 from mctui.runs.presets import changed, load_preset, shipped_titles
 from mctui.runs.runner import FLAT_OUT
 from mctui.runs.session import Session
-from mctui.tui.dialogs.exporting import panel_prompt
+from mctui.tui.dialogs.exporting import panel_prompt, run_prompt
 from mctui.tui.dialogs.help import Help
 from mctui.tui.dialogs.picker import Picker
 from mctui.tui.dialogs.saving import save_prompt
@@ -310,6 +312,14 @@ class Workbench(View):
     def _saved(self, notice: str) -> None:
         self._recovery.saved()
         self.tell(notice, "good")
+
+    def action_export_run(self) -> None:
+        def write(folder: Path, force: bool) -> Awaitable[None]:
+            writing = self.runner.ask(lambda session: saved.export(session, folder, force))
+            return self.wait(writing, "exporting")
+
+        self._pause()
+        self.app.push_screen(run_prompt(write, self._saved))
 
     def action_export_panel(self, name: str = "", suffix: str = ".svg") -> None:
         def panel(session: Session) -> Panel:

@@ -1,3 +1,4 @@
+import json
 from xml.etree import ElementTree
 
 from mctui.panels import Grid
@@ -41,3 +42,19 @@ async def test_panels_are_exported_by_key_and_palette_and_nothing_is_replaced_un
         estimates = (await screen.result()).estimates.values()
     text = (tmp_path / "estimates-1.txt").read_text()
     assert all(measured(e.value, e.se) in text for e in estimates)
+
+
+async def test_the_run_is_exported_and_an_earlier_one_replaced_only_when_asked_twice(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "out").mkdir()
+    (result := tmp_path / "out" / "result.json").write_text("precious")
+    async with workbench(size=(80, 24), changes={"view.speed": 1000, "warmup": 0}) as screen:
+        await screen.until(lambda: screen.step > 50)
+        await screen.type("Sout\n")
+        await screen.sees("holds an earlier run")
+        assert result.read_text() == "precious"
+        await screen.keys("enter")
+        await screen.sees("Exported the run")
+        assert json.loads(result.read_text())["steps"] == screen.step

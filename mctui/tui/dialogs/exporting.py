@@ -1,11 +1,13 @@
-"""The prompt that exports a panel to a file."""
+"""The prompts that export a panel to a file, and the run to a folder."""
 
 import os
 from collections.abc import Awaitable, Callable
+from pathlib import Path
 
 from mctui.errors import InputError
-from mctui.files.text import write_text
+from mctui.files.writing import write_text
 from mctui.panels import Panel
+from mctui.runs.saved import Occupied
 from mctui.tui.dialogs.prompt import Prompt
 from mctui.tui.dialogs.saving import Consent, typed_path, unused_name
 from mctui.tui.draw.export import panel_svg, panel_text
@@ -32,3 +34,22 @@ def panel_prompt(
 
     usage = "End the name in .svg for a picture, or .txt for text."
     return Prompt(f"Export {title_of(name)}", usage, unused_name(name, suffix), accept)
+
+
+def run_prompt(
+    export: Callable[[Path, bool], Awaitable[None]], done: Callable[[str], None]
+) -> Prompt:
+    """`export` takes the folder, and whether an earlier run there may be replaced."""
+    consent = Consent()
+
+    async def accept(text: str) -> None:
+        folder = typed_path(text, "")
+        try:
+            await export(folder, consent.given(folder))
+        except Occupied:
+            consent.require(folder, f"`{folder}` holds an earlier run.")
+            raise
+        done(f"✓ Exported the run to {folder}")
+
+    usage = "A folder for the preset, the result, any chains and a checkpoint."
+    return Prompt("Export the run", usage, unused_name("run", ""), accept)

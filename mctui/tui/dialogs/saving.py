@@ -13,7 +13,7 @@ from mctui.tui.dialogs.prompt import Prompt
 
 
 class Consent:
-    """A prompt replaces something only when it is given the same path twice running."""
+    """A prompt replaces something only when given the path that it last warned of."""
 
     def __init__(self) -> None:
         self._asked: Path | None = None
