@@ -1,8 +1,9 @@
 """What the keys do."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Any, TypeVar
 
 from textual.binding import Binding
@@ -11,16 +12,22 @@ from mctui.errors import InputError
 from mctui.labs.lab import Source
 from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
-from mctui.panels import Control, Option
+from mctui.panels import Control, Option, Panel, message
+from mctui.runs import saved
 from mctui.runs.presets import changed, load_preset, shipped_titles
 from mctui.runs.runner import FLAT_OUT
 from mctui.runs.session import Session
+from mctui.tui.dialogs.exporting import panel_prompt, run_prompt
 from mctui.tui.dialogs.help import Help
 from mctui.tui.dialogs.picker import Picker
 from mctui.tui.dialogs.saving import save_prompt
 from mctui.tui.dialogs.value import value_prompt
+from mctui.tui.drafts import Drafts
+from mctui.tui.draw import export
 from mctui.tui.draw.palette import DARK, LIGHT
 from mctui.tui.keys import KEYS, LAB_KEYS
+from mctui.tui.recovery import Recovery
+from mctui.tui.theme import palette_of
 from mctui.tui.view import View
 from mctui.tui.widgets.editor import Editor
 from mctui.tui.widgets.knobs import Knobs
@@ -29,6 +36,7 @@ from mctui.tui.widgets.stage import PANEL_KEYS
 
 T = TypeVar("T")
 SPEEDS = (1, 2, 5, 10, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000, FLAT_OUT)
+_NEW_TEXT = {"target.name", "target.data", "target.file"}  # changes that replace the editor's text
 _NOTICEABLE = 0.15  # seconds that a command may take before the status line says so
 
 
@@ -40,9 +48,13 @@ class Workbench(View):
         Binding("escape", "back"),
     ]
 
-    def __init__(self, spec: Spec, finished: Session | None = None) -> None:
+    def __init__(
+        self, spec: Spec, finished: Session | None = None, drafts: Drafts | None = None
+    ) -> None:
         super().__init__(spec)
         self._finished = finished
+        self._recovery = Recovery(self, drafts)
+        self.set_aside = 0  # unsaved texts that were kept on quitting
 
     def on_mount(self) -> None:
         self.stage.choose(self.spec.view.panel)
@@ -50,7 +62,14 @@ class Workbench(View):
             self.runner.adopt(self._finished)
         else:
             self.busy = self.spec.compiling
-            self.call_after_refresh(self.open, self.spec)
+            self.call_after_refresh(self._start)
+
+    def _start(self) -> None:
+        self.open(self.spec)
+        self._recovery.offer(asked=False)
+
+    def on_unmount(self) -> None:
+        self._recovery.close(on_purpose=False)
 
     async def wait(self, future: Future[T], doing: str = "compiling") -> T:
         """The outcome of a command to the runner, saying so if it takes a while."""
@@ -90,6 +109,7 @@ class Workbench(View):
             if error is None:
                 self.stage.choose(spec.view.panel)
                 self.editor.drop_draft()
+                self._recovery.move_on()
                 return
             self.complain(error)
             if self.snapshot is None and error.key == "target.model":
@@ -103,6 +123,8 @@ class Workbench(View):
     def turn(self, changes: Mapping[str, Any]) -> None:
         if "target.name" in changes:
             self.editor.drop_draft()
+        if _NEW_TEXT & set(changes):
+            self._recovery.move_on()
         if "view.panel" in changes:
             self.stage.choose(changes["view.panel"])
         names = [str(value) for key, value in changes.items() if key.endswith(".name")]
@@ -132,6 +154,8 @@ class Workbench(View):
 
     async def _typed(self, changes: Mapping[str, Any]) -> None:
         await self.wait(self.runner.turn(changes))
+        if _NEW_TEXT & set(changes):
+            self._recovery.move_on()
         if changes.get("target.data"):  # the model is the next thing to write
             source = await self.wait(self.runner.ask(lambda s: s.lab.look({}, False).source))
             if source:
@@ -151,6 +175,7 @@ class Workbench(View):
         else:
             future = self.runner.open(changed(self.spec, {"target.model": event.text}))
         self._send(future, "compiling the model", judge)
+        self._recovery.keep(event.text)
 
     def action_toggle_run(self) -> None:
         self.running = not self.running
@@ -176,9 +201,10 @@ class Workbench(View):
         self.turn({"view.trace": "recent" if self.spec.view.whole else "whole"})
 
     def action_pick(self, key: str) -> None:
-        others = (key.replace("method", "racers.a"), key.replace("data", "file"))
-        if control := next(filter(None, map(self.control, (key, *others))), None):
+        if control := self.picked_by(key):
             self._ask_for(control)
+        else:
+            self.tell("There is no such choice here. ? lists this lab's keys.", "muted")
 
     def action_panel(self, place: int) -> None:
         if place < len(self.stage.numbered):
@@ -203,8 +229,6 @@ class Workbench(View):
                 self._ask_for(action.control)
             else:
                 self.turn(action.changes)
-                if not self.running and self.snapshot and self.snapshot.finished:
-                    self.action_toggle_run()
 
     def action_lab(self, name: str = "") -> None:
         """Open a lab's first preset; by default the next lab's."""
@@ -212,6 +236,15 @@ class Workbench(View):
         here = names.index(self.spec.lab) if self.spec.lab in names else 0
         self.minimize()
         self.open(load_preset(LABS[name or names[(here + 1) % len(names)]].opening))
+
+    def action_labs(self) -> None:
+        def chosen(name: str | None) -> None:
+            if name:
+                self.action_lab(name)
+
+        titles = shipped_titles()
+        options = [Option(name, titles[lab.opening]) for name, lab in LABS.items() if lab.opening]
+        self.app.push_screen(Picker("Lab", options, self.spec.lab), chosen)
 
     def action_related(self, kind: str) -> None:
         self.minimize()
@@ -267,17 +300,50 @@ class Workbench(View):
 
     def action_save(self) -> None:
         """The run is paused first, so that the numbers on the screen are the ones saved."""
+        self._pause()
+        self.app.push_screen(
+            save_prompt(lambda: self.wait(self.runner.ask(Session.preset)), self._saved)
+        )
+
+    def _pause(self) -> None:
         if self.running:
             self.action_toggle_run()
-        self.app.push_screen(
-            save_prompt(lambda: self.wait(self.runner.ask(Session.preset)), self.tell)
-        )
+
+    def _saved(self, notice: str) -> None:
+        self._recovery.saved()
+        self.tell(notice, "good")
+
+    def action_export_run(self) -> None:
+        def write(folder: Path, force: bool) -> Awaitable[None]:
+            writing = self.runner.ask(lambda session: saved.export(session, folder, force))
+            return self.wait(writing, "exporting")
+
+        self._pause()
+        self.app.push_screen(run_prompt(write, self._saved))
+
+    def action_export_panel(self, name: str = "", suffix: str = ".svg") -> None:
+        def panel(session: Session) -> Panel:
+            panels = session.lab.settled_look({name: export.SIZE}).panels
+            return panels.get(name, message("This run has no such panel."))
+
+        def drawn() -> Awaitable[Panel]:
+            return self.wait(self.runner.ask(panel), "exporting")
+
+        if name := name or self.stage.current.panel:
+            self._pause()
+            self.app.push_screen(panel_prompt(name, suffix, drawn, palette_of(self.app), self.tell))
+        else:
+            self.tell("There is no panel to export yet.", "muted")
+
+    def action_restore(self) -> None:
+        self._recovery.offer(asked=True)
 
     def action_theme(self) -> None:
         self.app.theme = LIGHT.name if self.app.theme == DARK.name else DARK.name
 
     def action_help(self) -> None:
-        self.app.push_screen(Help())
+        self.app.push_screen(Help(self.keys, self.actions))
 
     def action_quit(self) -> None:
+        self.set_aside += self._recovery.close(on_purpose=True)
         self.app.exit()
