@@ -8,6 +8,7 @@ from rich.segment import Segment, Segments
 from rich.style import Style
 
 from mctui.labs.lab import Lab
+from mctui.labs.registry import LABS
 from mctui.labs.study.tally import study_grid
 from mctui.labs.tables import caution_line, estimates_grid, thinning_note
 from mctui.panels import Grid, Line, Panel, Prose, Size
@@ -45,7 +46,7 @@ def print_result(result: Result, tables: Sequence[Grid | Prose]) -> None:
     ]
     chains = f"{preset['chains']} × " if isinstance(preset.get("chains"), int) else ""
     facts.append(f"{chains}{result.steps:,} steps")
-    facts += [f"seed {result.seed}"] * (result.lab != "diagnose") + [
+    facts += [f"seed {result.seed}"] * LABS[result.lab].seeded + [
         f"{number(result.seconds['run'], 2)} s"
     ]
     title = [[(preset["title"], "strong")]] if "title" in preset else []

@@ -42,7 +42,7 @@ class _Command(NamedTuple):
 
 def _leads_to(lab: Lab, kind: str) -> bool:
     if kind == "study":
-        return bool(lab.estimate_names())
+        return lab.spec.seeded and bool(lab.estimate_names())
     try:
         lab.related(kind)
     except InputError:

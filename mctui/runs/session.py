@@ -90,7 +90,7 @@ class Session:
     def related(self, kind: str) -> "Session":
         """A race, a sweep or a study from this run, or the way back from one."""
         spec = self._tidied(self.lab.spec)
-        if kind == "study" and spec.lab not in ("study", "diagnose"):
+        if kind == "study" and spec.lab != "study" and spec.seeded:
             table = {key: value for key, value in spec.table().items() if key != "stop_at"}
             view = {"x": spec.view.x, "speed": 10}
             study = {

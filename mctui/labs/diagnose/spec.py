@@ -22,6 +22,8 @@ class DiagnoseSpec(Spec):
         *("unfinished", "skipped-columns", "unreadable"),
     )
 
+    seeded = False
+
     lab: str = "diagnose"
     files: list[str]
     axes: Annotated[str, Choice("The first axes of NumPy arrays", AXES)] = "auto"

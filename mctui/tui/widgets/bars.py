@@ -21,7 +21,7 @@ class StatusBar(Rows):
     def show(self, lab: str, title: str, state: Line, progress: str) -> None:
         right = [*state, (f"  {progress:>17} ", "text")]
         names = [name for name, spec in LABS.items() if spec.opening]
-        lab = lab if lab in names else names[0]
+        lab = names[0] if lab in ("compare", "sweep") else lab
         tabs: list[tuple[Line, str]] = [
             (
                 [(f" {name.capitalize()}", "accent" if name == lab else "muted")],
@@ -29,7 +29,9 @@ class StatusBar(Rows):
             )
             for name in names
         ]
-        if self.size.width < _BESIDE_TABS + sum(width_of(tab) for tab, _ in tabs):
+        if lab not in names or self.size.width < _BESIDE_TABS + sum(
+            width_of(tab) for tab, _ in tabs
+        ):
             tabs = [([(f" {lab.capitalize()} ▸", "accent")], "screen.labs")]
         else:
             tabs.append(([(" │", "border")], "screen.labs"))
