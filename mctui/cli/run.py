@@ -81,7 +81,7 @@ def finish_saving(saved: "SavedRun", session: "Session", progress: "Progress | N
     """The first Ctrl+C or request to end waits for a checkpoint, and a second does not."""
     from mctui.runs.saved import Stopped
 
-    stop = threading.Event()
+    stop, again = threading.Event(), f"mctui resume {shlex.quote(harmless(str(saved.folder)))}"
     usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
 
     def handle_as_usual(*_: object) -> None:
@@ -94,9 +94,11 @@ def finish_saving(saved: "SavedRun", session: "Session", progress: "Progress | N
     try:
         return saved.finish(session, progress, stop)
     except Stopped:
-        again = f"mctui resume {shlex.quote(harmless(str(saved.folder)))}"
         click.echo(f"\nInterrupted at step {session.lab.step:,}. To go on: {again}", err=True)
         raise SystemExit(INTERRUPTED) from None
+    except InputError as error:
+        error.cause += f" The last checkpoint is whole. To go on: {again}"
+        raise
     finally:
         handle_as_usual()
 

@@ -1,5 +1,7 @@
 """The commands that need the screen: `mctui [PRESET]` and `mctui screenshot`."""
 
+import locale
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -20,7 +22,10 @@ theme_option = click.option(
 @click.argument("preset", default="banana")
 @preset_options
 @theme_option
-def open_command(preset: str, assignments: Sequence[str], seed: int | None, theme: str) -> None:
+@click.option("--ascii", "ascii_only", is_flag=True, help="Draw with ASCII characters alone.")
+def open_command(
+    preset: str, assignments: Sequence[str], seed: int | None, theme: str, ascii_only: bool
+) -> None:
     """Open the workbench."""
     spec = chosen_preset(preset, assignments, seed)
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
@@ -32,12 +37,19 @@ def open_command(preset: str, assignments: Sequence[str], seed: int | None, them
 
     # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
     sys.setswitchinterval(0.001)
-    app = WorkbenchApp(spec, theme=f"mctui-{theme}", drafts=Drafts(state_folder()))
+    ascii_only = ascii_only or not _locale_is_utf8()
+    app = WorkbenchApp(spec, None, f"mctui-{theme}", Drafts(state_folder()), ascii_only)
     with warming_cache():
         app.run()
     if app.bench.set_aside:
         click.echo("What you typed was not saved. In the workbench, R restores it.", err=True)
     raise SystemExit(app.return_code or 0)
+
+
+def _locale_is_utf8() -> bool:
+    """Python turns LANG=C into a UTF-8 locale of its own accord, and says so by its UTF-8 mode."""
+    coerced = sys.flags.utf8_mode and os.environ.get("LANG") in ("C", "POSIX")
+    return sys.platform == "win32" or (locale.getencoding().upper() == "UTF-8" and not coerced)
 
 
 def _size(_: click.Context, __: click.Parameter, text: str) -> tuple[int, int]:

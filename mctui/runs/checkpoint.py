@@ -1,8 +1,6 @@
 """A checkpoint file: a NumPy archive of arrays, and a JSON header that says where each belongs."""
 
 import json
-import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +40,7 @@ def read_checkpoint(path: Path) -> dict[str, Any]:
                 object_hook=lambda t: archive[t[_ARRAY]] if list(t) == [_ARRAY] else t,
             )
         newer = contents["format"] > CHECKPOINT_FORMAT
-    except (
-        *(OSError, EOFError, ValueError, KeyError, TypeError, RuntimeError, MemoryError),
-        *(zipfile.BadZipFile, zlib.error),
-    ):
+    except Exception:  # a damaged archive can raise almost anything, in zipfile or in NumPy
         state = "damaged" if path.exists() else "missing"
         raise Unreadable(f"`{path}` is {state}.") from None
     if newer:

@@ -1,15 +1,17 @@
 """The Textual application."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from textual.app import SystemCommand
+from textual.filter import LineFilter
 from textual.screen import Screen
 
 from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
 from mctui.runs.presets import load_preset, shipped_titles
 from mctui.runs.session import Session
+from mctui.tui.ascii import AsciiFilter
 from mctui.tui.drafts import Drafts
 from mctui.tui.draw.palette import DARK, PALETTES
 from mctui.tui.ordering import OrderedApp
@@ -28,13 +30,18 @@ class WorkbenchApp(OrderedApp):
         finished: Session | None = None,
         theme: str = DARK.name,
         drafts: Drafts | None = None,
+        ascii_only: bool = False,
     ) -> None:
         super().__init__()
+        self._own_filters = [AsciiFilter()] if ascii_only else []
         self._opening = (spec, finished, drafts)
         self.animation_level = "none"
         for palette in PALETTES.values():
             self.register_theme(theme_for(palette))
         self.theme = theme
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._own_filters]
 
     def get_default_screen(self) -> Screen[None]:
         self.bench = Workbench(*self._opening)

@@ -143,7 +143,11 @@ def test_a_full_disk_loses_nothing(tmp_path):
     arguments = command("run", "banana", "--out", tmp_path)
     whole = mctui.run("banana")  # and the kernels are cached before the disk fills
     done = subprocess.run(arguments, preexec_fn=small_disk, capture_output=True, text=True)
-    assert done.returncode == 2 and "cannot be written" in done.stderr
+    assert (
+        done.returncode == 2
+        and "cannot be written" in done.stderr
+        and "mctui resume" in done.stderr
+    )
     assert json.loads(cli("resume", tmp_path, "--json").stdout)["stats"] == whole.to_dict()["stats"]
 
 
