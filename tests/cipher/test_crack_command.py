@@ -35,7 +35,7 @@ def test_a_doubtful_result_warns_and_still_succeeds():
     ("args", "stdin", "message"),
     [
         (["-"], "", "stdin: The text is empty"),
-        (["-"], b"\x00\x01\x02" * 9 + b"\xff", "stdin: It is not a text file"),
+        (["-"], b"\x00\x01\x02" * 9 + b"\xff", "`stdin` is not a text file"),
         (["absent.txt"], None, "absent.txt` cannot be read"),
         (["-", "--corpus", "absent.txt"], "abc", "--corpus: "),
         (["-", "--pin", "a"], "abc", "--pin: `a` is not a pin"),

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -28,6 +29,8 @@ OPENED = {
     "cipher": ["cipher-bigram"],
 }
 STUDY = {"lab": "study", "of": {"lab": "simulate", "target": {"name": "buffon"}, "steps": 20}}
+CHAINS = sorted(map(str, Path(__file__).parents[1].glob("fixtures/format-1/run-nuts/chain-*")))
+UNSHIPPED = {"study": STUDY, "diagnose": {"lab": "diagnose", "files": CHAINS, "thin": 1}}
 
 
 @functools.cache
@@ -64,7 +67,7 @@ def test_any_mutation_loads_and_saves_or_is_refused(name, data):
 @settings(max_examples=10)
 @given(st.data())
 def test_any_mutation_runs_or_is_refused(lab, data):
-    table = STUDY if lab == "study" else table_of(data.draw(st.sampled_from(OPENED[lab])))
+    table = UNSHIPPED.get(lab) or table_of(data.draw(st.sampled_from(OPENED[lab])))
     assert table["lab"] == lab
     with contextlib.suppress(InputError):
         session = Session(load_preset(table, data.draw(mutation(table))))

@@ -38,7 +38,7 @@ def test_a_plain_locale_and_sixteen_colours():
 
 def test_ascii_on_request_and_no_colour():
     output = painted("--ascii", NO_COLOR="1", COLORTERM="truecolor")
-    shades = re.findall(rb"[34]8;2;(\d+);(\d+);(\d+)", output)
+    shades = re.findall(rb"[34]8;2;(\d+);(\d+);(\d+)[;m]", output)
     assert output.isascii() and all(len(set(shade)) == 1 for shade in shades)
 
 
