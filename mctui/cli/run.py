@@ -92,7 +92,10 @@ def finish_saving(saved: "SavedRun", session: "Session", progress: "Progress | N
     for number in usual:
         signal.signal(number, handle_as_usual)
     try:
-        return saved.finish(session, progress, stop)
+        result = saved.finish(session, progress, stop)
+        if stop.is_set():
+            raise Stopped
+        return result
     except Stopped:
         click.echo(f"\nInterrupted at step {session.lab.step:,}. To go on: {again}", err=True)
         raise SystemExit(INTERRUPTED) from None

@@ -27,6 +27,7 @@ from mctui.runs.session import Session
 PRESET, RESULT, CHECKPOINT = "preset.toml", "result.json", "checkpoint.npz"
 _OUTPUT = re.compile(r"result\.json|(set-\d+-)?chain-\d+\.csv")
 _OURS = re.compile(rf"{_OUTPUT.pattern}|preset\.toml|checkpoint\.npz")
+_COPY = re.compile(r"^input-([0-9a-f]{8})-")  # with the start of its digest
 _OFTENEST, _SAVING_SHARE = 1.0, 0.04  # seconds between checkpoints; of the time spent on them
 
 
@@ -57,7 +58,7 @@ class SavedRun:
             digest = _digest(Path(name))
             if digest is None:
                 return name  # opening the run says why
-            copy = f"input-{digest[:8]}-{Path(name).name[-100:]}"
+            copy = f"input-{digest[:8]}-{_COPY.sub('', Path(name).name)[-100:]}"
             if _digest(folder / copy) != digest:
                 with open(name, "rb") as source, replacing(folder / copy) as file:
                     shutil.copyfileobj(source, file)
@@ -79,9 +80,9 @@ class SavedRun:
             if not (folder / PRESET).is_file():
                 raise InputError(f"`{folder}` holds no saved run: {error}") from None
             run = cls(folder, load_preset(folder / PRESET), {})
-            run.cautions.append(
-                Caution("replayed", f"{error} The run starts again from its preset.")
-            )
+            run._adopt_copies()
+            then = f"The run starts again from `{PRESET}`, as that now stands."
+            run.cautions.append(Caution("replayed", f"{error} {then}"))
         else:
             spec = read_spec(saved["preset"]).with_files(lambda _, n: os.path.abspath(folder / n))
             run = cls(folder, spec, saved["inputs"], saved["state"])
@@ -148,6 +149,17 @@ class SavedRun:
         copies |= {os.path.abspath(self.folder / copy): copy for copy in self._inputs}
         return spec.with_files(lambda _, n: f"./{copies[n]}" if n in copies else n).table()
 
+    def _adopt_copies(self) -> None:
+        """Without a checkpoint, a copy's name is all that says what it held."""
+        for path in self.folder.iterdir():
+            if (named := _COPY.match(path.name)) and path.name in json.dumps(
+                self.spec.table(), ensure_ascii=False
+            ):
+                digest = _digest(path) or ""
+                known = digest if digest.startswith(named[1]) else named[1]
+                self._inputs[path.name] = {"sha256": known, "originals": [path.name]}
+        self._check_inputs()
+
     def _check_inputs(self) -> None:
         for copy, entry in self._inputs.items():
             originals = [
@@ -156,7 +168,7 @@ class SavedRun:
             digests = {path: _digest(path) for path in originals}
             if _digest(self.folder / copy) != entry["sha256"]:
                 cause = f"The run's data file `{self.folder / copy}` has changed or gone"
-                raise InputError(f"{cause}. Put back the `{originals[0].name}` that it began with.")
+                raise InputError(f"{cause}. Put back the one that it began with.")
             if other := [path for path, d in digests.items() if d not in (None, entry["sha256"])]:
                 message = f"The data file `{other[0]}` has changed since the run began."
                 then = "The run uses its own copy of the data as it was."

@@ -239,3 +239,8 @@ def test_newton_agrees_with_scipy():
     assert [e.value for e in result.estimates.values()] == pytest.approx(
         [expected.fun, *expected.x], abs=1e-5
     )
+
+
+def test_the_mixture_of_a_preset_fits_every_parameter_of_other_data():
+    fit = mctui.run("em-mixture", set={"target.data": "faithful"}).estimates
+    assert sorted([fit["mu1"].value, fit["mu2"].value]) == pytest.approx([2.019, 4.273], abs=0.002)

@@ -230,3 +230,13 @@ def test_every_lab_saves_and_resumes(lab, tmp_path):
     files = sorted(map(str, tmp_path.glob("chain-*.csv")))
     assert bool(files) == bool(first.draws)
     assert not files or arviz.from_cmdstan(files).posterior.sizes["chain"] == len(files)
+
+
+def test_a_changed_copy_is_noticed_without_a_checkpoint(own, tmp_path):
+    export(Session(load_preset(own)), folder := tmp_path / "out")
+    (folder / "checkpoint.npz").write_bytes(b"")
+    assert "replayed" in codes(resumed(folder))
+    (folder / "checkpoint.npz").write_bytes(b"")
+    next(folder.glob("input-*")).write_text(TABLE + "new,4\n")
+    with pytest.raises(mctui.InputError, match="has changed"):
+        resumed(folder)

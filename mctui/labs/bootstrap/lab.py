@@ -76,6 +76,8 @@ class BootstrapLab(Lab):
 
     def tables(self, summary: Summary) -> list[Grid | Prose]:
         note = f"The interval in the first table is the {self._spec.method.interval} one."
+        if not self._spec.estimate:
+            note = f"m is {self._problem.formulas['m']}. {note}"
         return [
             every_interval(summary),
             Prose(paragraphs=[[(f"{note} {self._note}".strip(), "muted")]]),

@@ -32,6 +32,8 @@ class LatentQuest(Quest):
 
     def __init__(self, target: Problem, spec: OptimiseSpec) -> None:
         self.terrain, self._controls, self._data_cautions = open_latent(target)
+        column = next((c.value for c in self._controls if c.key == "target.column"), None)
+        self.reading = f"Fitted to the column `{column}`." if column and target.data else ""
         self._fixed = _fixed_start(self.terrain, spec.start)
         self.default_chains = 8 if target.latent == "mixture" and not spec.start else 1
 

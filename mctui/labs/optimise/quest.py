@@ -17,6 +17,7 @@ from mctui.results import Caution
 class Quest(ABC):
     tall: ClassVar[bool] = False  # its picture wants the whole height of the screen
     stepwise: ClassVar[bool] = False  # a run may settle at any step, and ends there
+    reading = ""  # what it made of the user's data, for a headless run to say
     terrain: Terrain
     figure = "best"  # the name of what is optimised
     sense = 1.0  # -1 if that is minimised

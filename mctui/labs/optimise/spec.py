@@ -111,6 +111,8 @@ class Problem(ModelKeys):
         table = {
             key: value for key, value in built_in_problems()[self.name].items() if key != "help"
         }
+        if self.data:  # what is known about the built-in data says nothing of other data
+            table = {key: value for key, value in table.items() if key not in ("weight", "sd")}
         return Problem.read({**table, **self.model_dump(exclude_unset=True, exclude={"name"})})
 
 
