@@ -78,3 +78,8 @@ def about(key: str, within: bool = False) -> Iterator[None]:
     except InputError as error:
         error.key = f"{key}.{error.key}" if within and error.key else error.key or key
         raise
+
+
+def reason(error: Exception) -> str:
+    """Why a file could not be used, in the system's words, to end a sentence with."""
+    return (getattr(error, "strerror", None) or str(error)).lower()

@@ -1,6 +1,5 @@
 """`mctui crack`."""
 
-import json
 import os
 import sys
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mctui.cli.options import progress_line
+from mctui.cli.options import print_json, progress_line
 from mctui.errors import InputError, about
 from mctui.text import harmless, listing
 
@@ -75,7 +74,7 @@ def crack_command(
         error.key = _FLAGS.get(error.key, source)
         raise
     if as_json:
-        click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        print_json(result.to_dict())
     else:
         _print(result)
 

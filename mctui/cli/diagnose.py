@@ -1,6 +1,5 @@
 """`mctui diagnose`."""
 
-import json
 import sys
 import time
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import Any
 
 import click
 
-from mctui.cli.options import progress_line
+from mctui.cli.options import print_json, progress_line
 from mctui.cli.screens import open_command
 from mctui.errors import InputError
 from mctui.text import listing
@@ -74,6 +73,6 @@ def diagnose_command(
         result = session.result()
     result = replace(result, seconds={"compile": 0.0, "run": time.perf_counter() - began})
     if as_json:
-        click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        print_json(result.to_dict())
     else:
         report.print_result(result, session.lab.tables(result))

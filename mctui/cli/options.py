@@ -1,5 +1,6 @@
 """What the commands that take a preset share."""
 
+import json
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -35,6 +36,10 @@ def chosen_preset(preset: str, assignments: Sequence[str], seed: int | None) -> 
     from mctui.runs.presets import load_preset
 
     return load_preset(preset, chosen_changes(assignments, seed))
+
+
+def print_json(document: dict[str, Any]) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """`mctui run`."""
 
-import json
 import shlex
 import signal
 import threading
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mctui.cli.options import chosen_preset, preset_options, progress_line
+from mctui.cli.options import chosen_preset, preset_options, print_json, progress_line
 from mctui.errors import InputError
 from mctui.text import harmless
 
@@ -110,6 +109,6 @@ def print_outcome(session: "Session", result: "Result", as_json: bool) -> None:
     from mctui.cli import report
 
     if as_json:
-        click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        print_json(result.to_dict())
     else:
         report.print_result(result, session.lab.tables(result))

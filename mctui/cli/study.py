@@ -1,14 +1,13 @@
 """`mctui study`."""
 
 import functools
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from mctui.cli.options import chosen_changes, preset_options, progress_line
+from mctui.cli.options import chosen_changes, preset_options, print_json, progress_line
 from mctui.errors import InputError
 
 
@@ -63,7 +62,7 @@ def study_command(
     with progress_line("starting") as progress:
         document = study(preset, changes, varied, repeat, workers, out, progress)
     if as_json:
-        click.echo(json.dumps(document, indent=2, allow_nan=False))
+        print_json(document)
     else:
         print_study(document)
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from enum import Enum, auto
 from pathlib import Path
 
-from mctui.errors import InputError
+from mctui.errors import InputError, reason
 
 _PIECE = 2**22
 _WITNESS = 4096  # bytes at each end of what was read, which an appending writer leaves alone
@@ -68,5 +68,4 @@ class Growing:
         except InputError:
             raise
         except (OSError, ValueError) as error:
-            reason = (getattr(error, "strerror", None) or str(error)).lower()
-            raise InputError(f"`{self.path}` cannot be read: {reason}.") from None
+            raise InputError(f"`{self.path}` cannot be read: {reason(error)}.") from None

@@ -3,7 +3,7 @@
 from itertools import islice
 from pathlib import Path
 
-from mctui.errors import InputError
+from mctui.errors import InputError, reason
 from mctui.files.encodings import code_page, marked_encoding, unicode_encoding
 
 
@@ -12,7 +12,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         with path.open("rb") as file:  # in pieces, since a read reserves all that it asks for
             raw = b"".join(islice(iter(lambda: file.read(2**20), b""), most_bytes // 2**20 + 1))
     except (OSError, ValueError) as error:
-        raise InputError(f"`{path}` cannot be read: {_reason(error)}.") from None
+        raise InputError(f"`{path}` cannot be read: {reason(error)}.") from None
     if len(raw) > most_bytes:
         raise InputError(f"`{path}` is larger than the limit of {most_bytes // 2**20} MiB.")
     return raw
@@ -42,7 +42,3 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> str:
     if "\0" in text:
         raise not_text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _reason(error: Exception) -> str:
-    return (getattr(error, "strerror", None) or str(error)).lower()

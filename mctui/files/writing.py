@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from mctui.errors import InputError
+from mctui.errors import InputError, reason
 
 PARTIAL = ".mctui-*.partial"
 
@@ -31,8 +31,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        reason = (getattr(error, "strerror", None) or str(error)).lower()
-        raise InputError(f"`{path}` cannot be written: {reason}.") from None
+        raise InputError(f"`{path}` cannot be written: {reason(error)}.") from None
     finally:
         if partial:
             with contextlib.suppress(OSError):

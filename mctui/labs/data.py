@@ -1,9 +1,9 @@
 """The keys of `[target]` that name a table and say how it is written, and the reading of it."""
 
 import contextlib
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, Self
 
 from pydantic import field_validator
 
@@ -16,6 +16,7 @@ from mctui.model.parser import parse_expression, parse_model
 from mctui.model.scope import BUILT_IN
 from mctui.model.syntax import names_in
 from mctui.model.table import Table, folded
+from mctui.model.targets import data_sets
 from mctui.settings import Choice, Settings, is_number
 
 LAYOUT_KEYS = tuple(field.name for field in fields(Layout))
@@ -85,6 +86,11 @@ class DataKeys(Settings):
         return Layout(
             self.encoding, separator, self.decimal, self.header, self.sheet, skip, missing
         )
+
+    def with_files(self, rename: Callable[[str, str], str]) -> Self:
+        if not self.data or self.data in data_sets():
+            return self
+        return self.model_copy(update={"data": rename("target.data", self.data)})
 
     def table_with(self, source: str, names: Collection[str], own: Collection[str] = ()) -> Table:
         """The table, with its columns spelt as in `names`, save that `own` names mean other

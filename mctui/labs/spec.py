@@ -25,6 +25,8 @@ WARNING_CODES = (
 )
 SEED = Slider("Fixes every random number of the run", (1, 100), (0, 2**63 - 1), whole=True)
 STEPS = Slider("Steps after the warm-up", (100, 10**7), (1, MOST_STEPS), log=True, whole=True)
+BURN_IN = Slider("Leave out this many first draws", (0, 2000), (0, MOST_STEPS), whole=True)
+THIN = Slider("Use one draw in this many", (1, 200), (1, MOST_STEPS), log=True, whole=True)
 
 
 class Turn(Settings):

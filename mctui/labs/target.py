@@ -1,7 +1,7 @@
 """A preset's `[target]` table."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from pydantic import field_validator, model_validator
@@ -12,7 +12,7 @@ from mctui.model.model import Model
 from mctui.model.parser import parse_model, split_lines
 from mctui.model.syntax import Name
 from mctui.model.table import Table
-from mctui.model.targets import built_in_targets, data_sets
+from mctui.model.targets import built_in_targets
 from mctui.model.tokens import quote
 from mctui.results import Caution
 from mctui.settings import Choice, is_number
@@ -35,6 +35,14 @@ def check_numbers(table: dict[str, Any]) -> dict[str, Any]:
     return table
 
 
+def check_ranges(ranges: dict[str, Any]) -> dict[str, Any]:
+    for name, ends in ranges.items():
+        pair = isinstance(ends, list) and len(ends) == 2 and all(map(is_number, ends))
+        if not pair or ends[0] >= ends[1]:
+            raise InputError("This must be a slider's two ends, such as `[0, 10]`.", name)
+    return ranges
+
+
 class ModelKeys(DataKeys):
     """The keys of any `[target]` that holds a model."""
 
@@ -44,14 +52,7 @@ class ModelKeys(DataKeys):
 
     _check_constants = field_validator("constants")(check_numbers)
 
-    @field_validator("ranges")
-    @classmethod
-    def _check_ranges(cls, ranges: dict[str, Any]) -> dict[str, Any]:
-        for name, ends in ranges.items():
-            pair = isinstance(ends, list) and len(ends) == 2 and all(map(is_number, ends))
-            if not pair or ends[0] >= ends[1]:
-                raise InputError("This must be a slider's two ends, such as `[0, 10]`.", name)
-        return ranges
+    _check_ranges = field_validator("ranges")(check_ranges)
 
     def table_for(self, source: str, text: str, formulas: Iterable[str] = ()) -> Table:
         """The table, with its columns spelt as a model and the formulas beside it spell them."""
@@ -80,14 +81,6 @@ class TargetSpec(ModelKeys):
     @property
     def data_source(self) -> str | None:
         return self.data or (built_in_targets()[self.name].data if self.name else None)
-
-    def with_files(self, rename: Callable[[str, str], str]) -> Self:
-        own = self.data and self.data not in data_sets()
-        return (
-            self.model_copy(update={"data": rename("target.data", self.data)})
-            if self.data and own
-            else self
-        )
 
     def slider_ends(self) -> dict[str, Any]:
         return {**(built_in_targets()[self.name].ranges if self.name else {}), **self.ranges}

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mctui.errors import InputError
+from mctui.errors import InputError, reason
 from mctui.files.stan import write_chain
 from mctui.files.writing import PARTIAL, replacing, write_text
 from mctui.labs.spec import Spec
@@ -199,7 +199,7 @@ def claimed(folder: Path, create: bool) -> Iterator[Path]:
                 partial.unlink()
             yield folder
     except OSError as error:
-        raise InputError(f"`{folder}` cannot be used: {str(error.strerror).lower()}.") from None
+        raise InputError(f"`{folder}` cannot be used: {reason(error)}.") from None
 
 
 def export(session: Session, folder: Path, force: bool = False) -> None:

@@ -84,10 +84,7 @@ class BootstrapSpec(Spec):
         return BootstrapLab(self)
 
     def with_files(self, rename: Callable[[str, str], str]) -> Self:
-        if not self.target.data or self.target.data in data_sets():
-            return self
-        target = self.target.model_copy(update={"data": rename("target.data", self.target.data)})
-        return self.model_copy(update={"target": target})
+        return self.model_copy(update={"target": self.target.with_files(rename)})
 
     def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The editor's text becomes `[estimate]`, and other data start with their own columns."""

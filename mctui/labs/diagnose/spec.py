@@ -9,8 +9,8 @@ from mctui.errors import InputError
 from mctui.files.arrays import AXES
 from mctui.files.chains import MOST_CHAINS
 from mctui.labs.lab import Lab
-from mctui.labs.spec import MOST_STEPS, Spec
-from mctui.settings import Choice, Slider
+from mctui.labs.spec import BURN_IN, THIN, Spec
+from mctui.settings import Choice
 
 
 class DiagnoseSpec(Spec):
@@ -27,12 +27,8 @@ class DiagnoseSpec(Spec):
     lab: str = "diagnose"
     files: list[str]
     axes: Annotated[str, Choice("The first axes of NumPy arrays", AXES)] = "auto"
-    burn_in: Annotated[
-        int, Slider("Leave out this many first draws", (0, 2000), (0, MOST_STEPS), whole=True)
-    ] = 0
-    thin: Annotated[
-        int, Slider("Use one draw in this many", (1, 200), (1, MOST_STEPS), log=True, whole=True)
-    ] = 1
+    burn_in: Annotated[int, BURN_IN] = 0
+    thin: Annotated[int, THIN] = 1
 
     @field_validator("files")
     @classmethod

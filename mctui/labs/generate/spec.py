@@ -16,7 +16,6 @@ from mctui.methods.generators.generator import Generator, UniformGenerator
 from mctui.methods.generators.inversion import Inversion
 from mctui.methods.generators.registry import GENERATORS
 from mctui.methods.method import read_method
-from mctui.model.targets import data_sets
 from mctui.settings import Choice, Slider
 
 MOST_LAG, MOST_ZOOM = 30, 3
@@ -117,11 +116,7 @@ class GenerateSpec(Spec):
         ]
 
     def with_files(self, rename: Callable[[str, str], str]) -> Self:
-        data = self.target.data
-        if not data or data in data_sets():
-            return self
-        target = self.target.model_copy(update={"data": rename("target.data", data)})
-        return self.model_copy(update={"target": target})
+        return self.model_copy(update={"target": self.target.with_files(rename)})
 
     def expanded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Choosing a target chooses inversion, and another method leaves the old law behind."""

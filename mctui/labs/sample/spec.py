@@ -12,7 +12,7 @@ from mctui.files.layout import Layout
 from mctui.labs.data import LAYOUT_KEYS
 from mctui.labs.lab import Lab
 from mctui.labs.sample.starter import starter_model
-from mctui.labs.spec import MOST_STEPS, Spec
+from mctui.labs.spec import BURN_IN, MOST_STEPS, THIN, Spec
 from mctui.labs.target import TargetSpec, check_numbers
 from mctui.methods.method import read_method
 from mctui.methods.registry import SAMPLERS
@@ -32,12 +32,8 @@ class SamplingSpec(Spec):
     warmup: Annotated[
         int, Slider("Steps that tune, and are dropped", (0, 5000), (0, MOST_STEPS), whole=True)
     ] = 1000
-    burn_in: Annotated[
-        int, Slider("Leave out this many first draws", (0, 2000), (0, MOST_STEPS), whole=True)
-    ] = 0
-    thin: Annotated[
-        int, Slider("Use one draw in this many", (1, 200), (1, MOST_STEPS), log=True, whole=True)
-    ] = 1
+    burn_in: Annotated[int, BURN_IN] = 0
+    thin: Annotated[int, THIN] = 1
     start: Any = {}
     target: TargetSpec
     estimate: dict[str, str] = {}

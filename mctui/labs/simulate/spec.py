@@ -12,7 +12,7 @@ from pydantic import field_serializer, field_validator, model_validator
 from mctui.errors import InputError, ModelError, about
 from mctui.labs.lab import Lab
 from mctui.labs.spec import Spec
-from mctui.labs.target import ModelKeys, check_numbers
+from mctui.labs.target import check_numbers, check_ranges
 from mctui.methods.simulate.primes import LARGEST_LIMIT
 from mctui.model.parser import parse_model
 from mctui.model.syntax import plain_number
@@ -69,11 +69,7 @@ class Target(Settings):
     ranges: dict[str, Any] = {}
 
     _check_constants = field_validator("constants")(check_numbers)
-
-    @field_validator("ranges")
-    @classmethod
-    def _check_ranges(cls, ranges: dict[str, Any]) -> dict[str, Any]:
-        return ModelKeys._check_ranges(ranges)
+    _check_ranges = field_validator("ranges")(check_ranges)
 
     @field_validator("name")
     @classmethod
