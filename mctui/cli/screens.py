@@ -4,13 +4,17 @@ import locale
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from mctui.cli.options import chosen_preset, preset_options, progress_line
 from mctui.errors import InputError
+
+if TYPE_CHECKING:
+    from mctui.labs.spec import Spec
 
 _SIZES = ((40, 12), (500, 200))
 theme_option = click.option(
@@ -18,27 +22,41 @@ theme_option = click.option(
 )
 
 
+def screen_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The flags of a command that opens the workbench. It passes them on to `show`."""
+    flags = (
+        ("--present", "presenting", "Start with one large plot and the knobs."),
+        ("--ascii", "ascii_only", "Draw with ASCII characters alone."),
+    )
+    for flag, name, help in flags:
+        command = click.option(flag, name, is_flag=True, help=help)(command)
+    return theme_option(command)
+
+
 @click.command("open", hidden=True)
 @click.argument("preset", default="banana")
 @preset_options
-@theme_option
-@click.option("--ascii", "ascii_only", is_flag=True, help="Draw with ASCII characters alone.")
-def open_command(
-    preset: str, assignments: Sequence[str], seed: int | None, theme: str, ascii_only: bool
-) -> None:
+@screen_options
+def open_command(preset: str, assignments: Sequence[str], seed: int | None, **screen: Any) -> None:
     """Open the workbench."""
-    spec = chosen_preset(preset, assignments, seed)
+    show(chosen_preset(preset, assignments, seed), **screen)
+
+
+def show(spec: "Spec", theme: str, ascii_only: bool, **opening: Any) -> None:
+    """Run the workbench. `opening` holds further fields of `Opening`."""
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("The workbench needs a terminal. Without one, use `mctui run PRESET`.")
 
     from mctui.runs.warm import warming_cache
     from mctui.tui.app import WorkbenchApp
     from mctui.tui.drafts import Drafts, state_folder
+    from mctui.tui.opening import Opening
 
     # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
     sys.setswitchinterval(0.001)
     ascii_only = ascii_only or not _locale_is_utf8()
-    app = WorkbenchApp(spec, None, f"mctui-{theme}", Drafts(state_folder()), ascii_only)
+    first = Opening(spec, drafts=Drafts(state_folder()), **opening)
+    app = WorkbenchApp(first, f"mctui-{theme}", ascii_only)
     with warming_cache():
         app.run()
     if app.bench.set_aside:

@@ -22,10 +22,10 @@ from mctui.tui.dialogs.help import Help
 from mctui.tui.dialogs.picker import Picker
 from mctui.tui.dialogs.saving import save_prompt
 from mctui.tui.dialogs.value import value_prompt
-from mctui.tui.drafts import Drafts
 from mctui.tui.draw import export
 from mctui.tui.draw.palette import DARK, LIGHT
 from mctui.tui.keys import KEYS, LAB_KEYS
+from mctui.tui.opening import Opening
 from mctui.tui.recovery import Recovery
 from mctui.tui.theme import palette_of
 from mctui.tui.view import View
@@ -48,12 +48,10 @@ class Workbench(View):
         Binding("escape", "back"),
     ]
 
-    def __init__(
-        self, spec: Spec, finished: Session | None = None, drafts: Drafts | None = None
-    ) -> None:
-        super().__init__(spec)
-        self._finished = finished
-        self._recovery = Recovery(self, drafts)
+    def __init__(self, opening: Opening) -> None:
+        super().__init__(opening.spec)
+        self._finished = opening.finished
+        self._recovery = Recovery(self, opening.drafts)
         self.set_aside = 0  # unsaved texts that were kept on quitting
 
     def on_mount(self) -> None:
