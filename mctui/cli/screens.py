@@ -16,6 +16,7 @@ from mctui.errors import InputError
 if TYPE_CHECKING:
     from mctui.labs.spec import Spec
 
+HUNG_UP = 129
 _SIZES = ((40, 12), (500, 200))
 theme_option = click.option(
     "--theme", type=click.Choice(["dark", "light"]), default="dark", help="The colours."
@@ -27,6 +28,7 @@ def screen_options(command: Callable[..., Any]) -> Callable[..., Any]:
     flags = (
         ("--present", "presenting", "Start with one large plot and the knobs."),
         ("--ascii", "ascii_only", "Draw with ASCII characters alone."),
+        ("--low-bandwidth", "low_bandwidth", "Send under 15 kB/s, for a slow link."),
     )
     for flag, name, help in flags:
         command = click.option(flag, name, is_flag=True, help=help)(command)
@@ -42,7 +44,7 @@ def open_command(preset: str, assignments: Sequence[str], seed: int | None, **sc
     show(chosen_preset(preset, assignments, seed), **screen)
 
 
-def show(spec: "Spec", theme: str, ascii_only: bool, **opening: Any) -> None:
+def show(spec: "Spec", theme: str, ascii_only: bool, low_bandwidth: bool, **opening: Any) -> None:
     """Run the workbench. `opening` holds further fields of `Opening`."""
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("The workbench needs a terminal. Without one, use `mctui run PRESET`.")
@@ -50,14 +52,25 @@ def show(spec: "Spec", theme: str, ascii_only: bool, **opening: Any) -> None:
     from mctui.runs.warm import warming_cache
     from mctui.tui.app import WorkbenchApp
     from mctui.tui.drafts import Drafts, state_folder
+    from mctui.tui.hangup import on_hang_up
     from mctui.tui.opening import Opening
+    from mctui.tui.wire.terminal import Terminal
 
     # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
     sys.setswitchinterval(0.001)
-    ascii_only = ascii_only or not _locale_is_utf8()
+    terminal = Terminal.of(os.environ, ascii_only or not _locale_is_utf8(), low_bandwidth)
     first = Opening(spec, drafts=Drafts(state_folder()), **opening)
-    app = WorkbenchApp(first, f"mctui-{theme}", ascii_only)
-    with warming_cache():
+    app = WorkbenchApp(first, f"mctui-{theme}", terminal)
+    with warming_cache() as stop_warming:
+
+        def leave() -> None:
+            try:
+                stop_warming()
+                app.bench._recovery.close(on_purpose=False)
+            finally:
+                os._exit(HUNG_UP)
+
+        on_hang_up(leave)
         app.run()
     if app.bench.set_aside:
         click.echo("What you typed was not saved. In the workbench, R restores it.", err=True)

@@ -13,6 +13,7 @@ from mctui.labs.lab import Lab, Look
 from mctui.labs.spec import Spec
 from mctui.panels import Size
 from mctui.runs.changes import flatten, under
+from mctui.runs.pace import Pace
 from mctui.runs.session import Session
 
 T = TypeVar("T")
@@ -56,10 +57,13 @@ class Runner:
     def __init__(self, on_failure: Callable[[Exception], None]) -> None:
         self.changed = threading.Event()  # set whenever there is something new to show
         self.serial = 0
+        self.pace = Pace()
+        self.asked = threading.Event()  # set when a command has been done
         self._on_failure = on_failure
         self._commands: queue.SimpleQueue[_Command | None] = queue.SimpleQueue()
         self._session: Session | None = None
         self._running = False
+        self.sampling_seconds = 0.0  # of processor time
         self._handled = 0
         self._related: frozenset[str] = frozenset()
         self._due = 0.0  # the time up to which steps have been taken
@@ -198,12 +202,15 @@ class Runner:
                 command.future.set_exception(error)
             if command.serial:
                 self._handled = command.serial
+                self.asked.set()
                 self.changed.set()
         return True
 
     def _work(self) -> float:
         """Take the steps that are due, and return how long to rest."""
-        session, now = self._current(), time.monotonic()
+        if wait := self.pace.sampling.wait:
+            return max(wait, _TICK)
+        session, now, used = self._current(), time.monotonic(), time.thread_time()
         spec = session.lab.spec
         speed, steps = spec.view.speed, 2**62
         if speed != FLAT_OUT:
@@ -212,6 +219,8 @@ class Runner:
         left = session.lab.last_step - session.lab.step
         if steps:
             taken = session.advance(min(steps, left) if spec.view.pause and left > 0 else steps)
+            self.sampling_seconds += time.thread_time() - used
+            self.pace.sampling.spend(time.thread_time() - used)
             self._due = now if speed == FLAT_OUT else self._due + taken / speed
             self._running = not (session.lab.finished or (spec.view.pause and taken == left))
             self._measure(session.lab.step)

@@ -5,22 +5,23 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 _HEAD_START = 5.0  # seconds left to the workbench's own first kernel
 
 
 @contextlib.contextmanager
-def warming_cache() -> Iterator[None]:
+def warming_cache() -> Iterator[Callable[[], None]]:
+    """Gives a function that stops it early."""
     quiet = subprocess.DEVNULL
     command = [sys.executable, "-P", "-m", __name__]
     try:
         process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
     except OSError:
-        yield
+        yield lambda: None
         return
     try:
-        yield
+        yield process.kill
     finally:
         process.kill()
         process.wait()

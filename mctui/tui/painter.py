@@ -11,7 +11,8 @@ from mctui.runs.runner import Runner, Snapshot
 from mctui.tui.draw import Drawing, draw
 from mctui.tui.draw.palette import DARK, Palette
 
-FRAME_SECONDS = 1 / 15
+_MOST_DEBT = 0.5  # seconds by which answering a key may run ahead of the pace
+_SOONEST = 0.04  # seconds from one frame to the next
 _SETTLING_SECONDS = 0.05
 
 
@@ -37,11 +38,13 @@ class Painter:
         self._wanted: tuple[Mapping[str, Order], Palette] = ({}, DARK)
         self._shown = threading.Event()
         self._stopped = False
+        self._used = time.process_time()
         threading.Thread(target=self._serve, name="mctui-painter", daemon=True).start()
 
     def want(self, orders: Mapping[str, Order], palette: Palette) -> None:
         if (orders, palette) != self._wanted:
             self._wanted = (orders, palette)
+            self._runner.asked.set()
             self._runner.changed.set()
 
     def shown(self) -> None:
@@ -51,6 +54,7 @@ class Painter:
     def stop(self) -> None:
         self._stopped = True
         self._shown.set()
+        self._runner.asked.set()
         self._runner.changed.set()
 
     def _serve(self) -> None:
@@ -58,6 +62,7 @@ class Painter:
         while True:
             self._runner.changed.wait(None if settled else _SETTLING_SECONDS)
             self._runner.changed.clear()
+            self._runner.asked.clear()
             if self._stopped:
                 return
             began = time.monotonic()
@@ -73,7 +78,25 @@ class Painter:
                 self._shown.clear()
                 self._deliver(frame)
                 self._shown.wait(1.0)
-                time.sleep(max(began + FRAME_SECONDS - time.monotonic(), 0.0))
+                self._rest(began)
+
+    def _rest(self, began: float) -> None:
+        """Until the next frame is due. One that answers a key comes sooner."""
+        runner, pace = self._runner, self._runner.pace
+        time.sleep(max(began + _SOONEST - time.monotonic(), 0.0))
+        used = time.process_time() - runner.sampling_seconds
+        pace.drawing.spend(max(used - self._used, 0.0))
+        self._used = used
+        while not self._stopped:
+            owed = max(pace.link.wait, pace.drawing.wait)
+            if runner.asked.is_set() and owed <= _MOST_DEBT:
+                return
+            if (left := max(owed, began + pace.frame_seconds - time.monotonic())) <= 0:
+                return
+            if runner.asked.is_set():
+                time.sleep(owed - _MOST_DEBT)
+            else:
+                runner.asked.wait(left)
 
     def _paint(self) -> Frame | None:
         orders, palette = self._wanted

@@ -9,7 +9,7 @@ import time
 import pytest
 from rich.cells import cell_len
 
-from mctui.tui.ascii import in_ascii
+from mctui.tui.wire.ascii import in_ascii
 from tests.helpers import command
 
 

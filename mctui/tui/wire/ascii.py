@@ -4,9 +4,6 @@ import functools
 import unicodedata
 
 from rich.cells import cell_len
-from rich.segment import Segment
-from textual.color import Color
-from textual.filter import LineFilter
 
 _LIKE = {
     " ": "▀",  # half of a shaded cell, whose background stays
@@ -15,6 +12,8 @@ _LIKE = {
     "|": "│┃┊║‖▏▎▕▊",
     "_": "▁▂",
     "#": "▃▄▅▆▇█▌▐",
+    ",": "░",
+    ";": "▒",
     "*": "★◆∗✎",
     "o": "●•○°",
     ".": "·⋅…",
@@ -53,8 +52,3 @@ def _stand_in(character: str) -> str:
 
 def in_ascii(text: str) -> str:
     return text if text.isascii() else "".join(map(_stand_in, text))
-
-
-class AsciiFilter(LineFilter):
-    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        return [Segment(in_ascii(text), style, control) for text, style, control in segments]

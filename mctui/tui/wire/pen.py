@@ -1,0 +1,59 @@
+"""The escape sequences that turn one picture into the next, touching only the cells that differ."""
+
+import functools
+from itertools import count, repeat
+
+from mctui.tui.wire.cells import Picture
+from mctui.tui.wire.colours import Mark, mark
+from mctui.tui.wire.terminal import Terminal
+
+_EMPHASES = "12347"
+_MOST_MARKS = 50_000
+
+
+class _Marks(dict[tuple[str, int], Mark]):
+    def __init__(self, terminal: Terminal) -> None:
+        self._terminal = terminal
+
+    def __missing__(self, cell: tuple[str, int]) -> Mark:
+        if len(self) > _MOST_MARKS:
+            self.clear()
+        return self.setdefault(cell, mark(*cell, self._terminal))
+
+
+_marks_for = functools.cache(_Marks)
+
+
+def changes(old: Picture, new: Picture, terminal: Terminal, top: int = 0) -> str:
+    """Empty if nothing visible has changed. The pictures begin at the terminal's row `top`."""
+    marks, out = _marks_for(terminal), []
+    colour, background, emphasis = "", "", -1
+    for y, row in enumerate(new):
+        before = old[y] if y < len(old) else ([], [])
+        if row is before or row == before:
+            continue
+        # Terminals disagree on the width of some characters, so such a row is written whole.
+        whole = len(before[0]) != len(row[0]) or "" in row[0] or "" in before[0]
+        cursor = -1
+        earlier = repeat(None) if whole else zip(*before, strict=True)
+        for x, cell, was in zip(count(), zip(*row, strict=True), earlier, strict=False):
+            if cell == was or not cell[0]:
+                continue
+            wanted = marks[cell]
+            if was and wanted == marks[was]:
+                continue
+            if cursor != x:
+                relative = cursor >= 0 and not whole
+                out.append(f"\x1b[{x - cursor}C" if relative else f"\x1b[{top + y + 1};{x + 1}H")
+            character, its_colour, its_background, its_emphasis = wanted
+            codes = []
+            if its_emphasis != emphasis:
+                colour, background, emphasis = "", "", its_emphasis
+                codes = ["0", *(n for bit, n in enumerate(_EMPHASES) if emphasis >> bit & 1)]
+            if its_colour and its_colour != colour:
+                codes.append(colour := its_colour)
+            if its_background != background:
+                codes.append(background := its_background)
+            out.append(f"\x1b[{';'.join(codes)}m{character}" if codes else character)
+            cursor = x + 1
+    return "".join([*out, "\x1b[0m"]) if out else ""
