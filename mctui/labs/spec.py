@@ -144,6 +144,15 @@ class Spec(Settings):
         """A copy with each of the user's file names changed to `rename(key, name)`."""
         return self
 
+    def file_names(self) -> list[str]:
+        names: dict[str, str] = {}
+        self.with_files(lambda _, name: names.setdefault(name, name))
+        return list(names)
+
+    def standalone(self) -> Self:
+        """Without expectations that were written for another target."""
+        return self if self.expect_holds else self.model_copy(update={"expect": {}})
+
     def open(self, watched: bool) -> "Lab":
         """Compile and start the experiment. Only a `watched` lab keeps what its panels need."""
         raise NotImplementedError

@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from mctui.errors import InputError, about
+from mctui.files.access import located, on_offer
 from mctui.files.text import read_text
 from mctui.files.writing import write_text
 from mctui.labs.registry import LABS
@@ -31,8 +32,14 @@ def shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"), key=lambda path: path.stem)}
 
 
+def _named() -> dict[str, Path]:
+    """A guest has the class's presets first, and one of them may stand in for a shipped one."""
+    offered = offer.presets if (offer := on_offer()) else {}
+    return {**offered, **shipped(), **offered}
+
+
 def shipped_titles() -> dict[str, str]:
-    return {name: _read_table(path).get("title", "") for name, path in shipped().items()}
+    return {name: read_toml(path).get("title", "") for name, path in _named().items()}
 
 
 @contextmanager
@@ -52,16 +59,13 @@ def load_preset(source: PresetSource, changes: Mapping[str, Any] | None = None) 
         table, folder = _plain_table(source), Path()
     else:
         path = _find(source)
-        table, folder = _read_table(path), path.parent
+        table, folder = read_toml(path), path.parent
     changes = flatten(_plain_table(changes or {}))
     with originating(source):
-        spec = read_spec(merged(table, changes))
-
-        def absolute(key: str, name: str) -> str:
-            base = Path() if key in changes else folder  # a flag's path is the shell's
-            return os.path.abspath(base / os.path.expanduser(name))
-
-        spec = spec.with_files(absolute)
+        # A flag's path is the shell's.
+        spec = _validated(merged(table, changes)).with_files(
+            lambda key, name: located(name, Path() if key in changes else folder)
+        )
         _check_schedule(spec)
     return spec.doubting_expect() if outdates_expect(changes) else spec
 
@@ -73,6 +77,11 @@ def outdates_expect(changes: Mapping[str, Any]) -> bool:
 
 
 def read_spec(table: Mapping[str, Any]) -> Spec:
+    spec = _validated(table)
+    return spec.with_files(lambda _, name: located(name)) if on_offer() else spec
+
+
+def _validated(table: Mapping[str, Any]) -> Spec:
     version = table.get("format", PRESET_FORMAT)
     if isinstance(version, int) and not 1 <= version <= PRESET_FORMAT:
         cause = f"This release reads format {PRESET_FORMAT}, not {version}. Upgrade mctui."
@@ -130,9 +139,14 @@ def _inline(table: Mapping[str, Any]) -> str:
 def _find(source: str | os.PathLike[str]) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A preset is a name, a path or a dict, not {type(source).__name__}.")
-    presets = shipped()
+    presets = _named()
     if isinstance(source, str) and source in presets:
         return presets[source]
+    if offer := on_offer():
+        if (name := os.path.normpath(source)) in offer.files or source in shipped().values():
+            return Path(name)
+        hint = suggestion(str(source), presets, "Guests open presets by name.")
+        raise InputError(f"This server has no preset called `{shorten(str(source))}`.{hint}")
     path = Path(os.path.expanduser(source))
     if os.path.lexists(path) or path.suffix or len(path.parts) > 1:
         return path
@@ -140,7 +154,7 @@ def _find(source: str | os.PathLike[str]) -> Path:
     raise InputError(f"There is no preset or file called `{shorten(str(source))}`.{hint}")
 
 
-def _read_table(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MOST_BYTES)
     with originating(path):
         try:

@@ -63,7 +63,6 @@ class Runner:
         self._commands: queue.SimpleQueue[_Command | None] = queue.SimpleQueue()
         self._session: Session | None = None
         self._running = False
-        self.sampling_seconds = 0.0  # of processor time
         self._handled = 0
         self._related: frozenset[str] = frozenset()
         self._due = 0.0  # the time up to which steps have been taken
@@ -219,7 +218,6 @@ class Runner:
         left = session.lab.last_step - session.lab.step
         if steps:
             taken = session.advance(min(steps, left) if spec.view.pause and left > 0 else steps)
-            self.sampling_seconds += time.thread_time() - used
             self.pace.sampling.spend(time.thread_time() - used)
             self._due = now if speed == FLAT_OUT else self._due + taken / speed
             self._running = not (session.lab.finished or (spec.view.pause and taken == left))
@@ -227,7 +225,8 @@ class Runner:
             self.changed.set()
             if taken < steps:
                 return 0.0
-        return max(self._due + 1 / speed - now, _TICK)
+        unseen = min(self.pace.processor.wait, 0.2)  # no frame is drawn sooner
+        return max(self._due + 1 / speed - now, _TICK, unseen)
 
     def _measure(self, step: int) -> None:
         (then, step_then), now = self._meter, time.monotonic()

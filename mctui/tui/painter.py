@@ -84,11 +84,11 @@ class Painter:
         """Until the next frame is due. One that answers a key comes sooner."""
         runner, pace = self._runner, self._runner.pace
         time.sleep(max(began + _SOONEST - time.monotonic(), 0.0))
-        used = time.process_time() - runner.sampling_seconds
-        pace.drawing.spend(max(used - self._used, 0.0))
+        used = time.process_time()
+        pace.processor.spend(used - self._used)
         self._used = used
         while not self._stopped:
-            owed = max(pace.link.wait, pace.drawing.wait)
+            owed = max(pace.link.wait, pace.processor.wait)
             if runner.asked.is_set() and owed <= _MOST_DEBT:
                 return
             if (left := max(owed, began + pace.frame_seconds - time.monotonic())) <= 0:

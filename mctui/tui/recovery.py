@@ -5,6 +5,7 @@ import os
 import time
 from typing import TYPE_CHECKING
 
+from mctui.files.access import located
 from mctui.errors import InputError
 from mctui.labs.lab import Source
 from mctui.runs.presets import load_preset
@@ -31,9 +32,7 @@ class Recovery:
         if self._key not in ("", key):
             self.move_on()
         self._key = key
-        preset = spec.with_files(lambda _, name: os.path.abspath(os.path.expanduser(name))).table()
-        if not spec.expect_holds:
-            preset.pop("expect", None)
+        preset = spec.standalone().with_files(lambda _, name: located(name)).table()
         draft = Draft(format=1, preset=preset, key=key, text=text, time=time.time())
         if not (self._drafts.keep(self._name, draft) or self._warned):
             self._warned = True

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator, model_validator
 
+from mctui.files.access import located
 from mctui.errors import InputError, ModelError, about
 from mctui.labs.data import DataKeys
 from mctui.labs.lab import Lab
@@ -96,7 +97,7 @@ class BootstrapSpec(Spec):
             return {**changes, "steps": AUTO}
         fresh: dict[str, Any] = {"target": {}, "estimate": {}, "view.x": "", "steps": AUTO}
         if name := changes.get("target.data"):
-            path = name if name in data_sets() else os.path.abspath(os.path.expanduser(name))
+            path = name if name in data_sets() else located(name)
             return {**fresh, "target.data": path}
         return (
             {**fresh, **changes} if "target.law" in changes and not self.target.law else {**changes}

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator, model_validator
 
+from mctui.files.access import located
 from mctui.errors import InputError
 from mctui.labs.lab import Lab
 from mctui.labs.spec import STEPS, Spec
@@ -76,7 +77,7 @@ class CipherSpec(Spec):
         expanded = dict(changes)
         for key in (f"target.{name}" for name in _FILES):
             if changes.get(key):
-                expanded[key] = os.path.abspath(os.path.expanduser(changes[key]))
+                expanded[key] = located(changes[key])
         rekeyed = self.target.source == "plaintext" and {"seed", "target.corpus"} & set(changes)
         if self.target.pins and (rekeyed or any(f"target.{key}" in changes for key in SOURCES)):
             expanded.setdefault("target.pins", "")

@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator, model_validator
 
+from mctui.files.access import located
 from mctui.errors import InputError
 from mctui.labs.data import LAYOUT_KEYS
 from mctui.labs.lab import Lab
@@ -203,11 +204,11 @@ class OptimiseSpec(Spec):
             return {**changes, **({"steps": AUTO, "view": {}} if "method.name" in changes else {})}
         target = {key: changes[f"target.{key}"]}
         if key == "file":
-            name = os.path.abspath(os.path.expanduser(target["file"]))
+            name = located(target["file"])
             target = {"image" if name.lower().endswith(_PICTURES) else "tour": name}
         elif key == "data":
             own = target["data"] and target["data"] not in data_sets()
-            name = os.path.abspath(os.path.expanduser(target["data"])) if own else target["data"]
+            name = located(target["data"]) if own else target["data"]
             target = {"latent": latent, "data": name}
         elif key == "model":
             kept = {"data", *LAYOUT_KEYS, "integrate", "samples", "fresh"}

@@ -7,6 +7,8 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator
 
+from mctui.files.access import located
+from mctui.model.targets import data_sets
 from mctui.errors import InputError
 from mctui.files.layout import Layout
 from mctui.labs.data import LAYOUT_KEYS
@@ -59,8 +61,7 @@ class SamplingSpec(Spec):
         return dict(changes)
 
     def _with_data(self, typed: str) -> dict[str, Any]:
-        typed = os.path.expanduser(typed)
-        name = os.path.abspath(typed) if os.path.lexists(typed) else typed
+        name = typed if typed in data_sets() else located(typed)
         if name != self.target.data and self.target.layout != Layout():  # it was the old file's
             kept = self.target.model_dump(exclude={*LAYOUT_KEYS}, exclude_none=True)
             plain = self.model_copy(update={"target": TargetSpec.read(kept)})

@@ -13,12 +13,17 @@ from textual.suggester import Suggester
 from textual.widgets import Input, Static
 
 from mctui.errors import InputError
+from mctui.files.access import on_offer
 from mctui.text import harmless
 from mctui.tui.draw.words import one_line
 
 
 class _Paths(Suggester):
     async def get_suggestion(self, value: str) -> str | None:
+        if offer := on_offer():
+            return min(
+                (one_line(name) for name in offer.data if name.startswith(value)), default=None
+            )
         start = os.path.expanduser(value)
         found = sorted(glob.glob(glob.escape(start) + "*")) if "\0" not in start else []
         return (

@@ -6,16 +6,18 @@ screen instead, and only the cells that differ are sent.
 """
 
 import codecs
+import contextlib
 import functools
 import os
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import click
 from rich.segment import Segment
 from textual import events
 from textual._compositor import ChopsUpdate, LayoutUpdate
-from textual.app import App
+from textual.app import App, SuspendNotSupported
 from textual.filter import LineFilter, Monochrome, NoColor
 from textual.screen import Screen
 
@@ -29,6 +31,8 @@ _PIECE = 8192  # Python on Windows garbles a longer write
 
 class WiredApp(App[None]):
     def __init__(self, terminal: Terminal) -> None:
+        for stale in ("COLUMNS", "LINES"):  # they would outrank the terminal's real size
+            os.environ.pop(stale, None)
         super().__init__()
         self.terminal = terminal
         self.pace = Pace(terminal.frame_seconds, terminal.bytes_a_second)
@@ -36,8 +40,6 @@ class WiredApp(App[None]):
         self._sent: Picture = []
 
     def run(self, **options: Any) -> None:
-        for stale in ("COLUMNS", "LINES"):  # they would outrank the terminal's real size
-            os.environ.pop(stale, None)
         if sys.platform != "win32":
             from textual.drivers import linux_driver
 
@@ -68,12 +70,21 @@ class WiredApp(App[None]):
     def shows(self, picture: Picture) -> None:
         """Called with each new picture of the screen."""
 
+    def show_plainly(self, text: str) -> None:
+        """On the terminal's ordinary screen, which wraps long lines without breaking them, and
+        leaves the mouse free to select. It returns at the next key."""
+        with contextlib.suppress(SuspendNotSupported), self.suspend():
+            click.echo(f"\n{text}\n# Select the lines above and copy them. Any key goes back.")
+            with contextlib.suppress(EOFError, KeyboardInterrupt):
+                click.getchar()
+        self._sent = []
+
     def _display(self, screen: Screen, renderable: Any) -> None:
         live = self._running and not (self._closed or self._batch_count or self.is_headless)
         if not (live and self._driver and isinstance(renderable, ChopsUpdate | LayoutUpdate)):
             super()._display(screen, renderable)
             return
-        self._lay(renderable)
+        self._lay(renderable, *screen.outer_size)
         picture = self._too_small() if self.cramped else list(self._picture)
         text, self._sent = changes(self._sent, picture, self.terminal), picture
         if text:
@@ -87,11 +98,10 @@ class WiredApp(App[None]):
             self._driver.flush()
             self.shows(picture)
 
-    def _lay(self, update: ChopsUpdate | LayoutUpdate) -> None:
-        width, height = self.size
+    def _lay(self, update: ChopsUpdate | LayoutUpdate, width: int, height: int) -> None:
         rows = self._picture
         if len(rows) != height or (rows and len(rows[0][0]) != width):
-            blank = line_row([], width)
+            blank, self._sent = line_row([], width), []
             rows[:] = [overlaid(blank, 0, row) for row in [*rows, *[blank] * height][:height]]
         for x, y, pieces in _pieces(update):
             if y < height:

@@ -40,7 +40,10 @@ def mark(character: str, ink: int, terminal: Terminal) -> Mark:
         codes = [f"8;2;{';'.join(map(str, rgb.to_bytes(3)))}" for rgb in (colour, background)]
         made = Mark(character, f"3{codes[0]}", f"4{codes[1]}", emphasis)
     elif terminal.colours == "256":
-        made = Mark(character, f"38;5;{_of_256(colour)}", f"48;5;{_of_256(background)}", emphasis)
+        front, behind = _of_256(colour), _of_256(background)
+        if front == behind and character != "▀":
+            front = 250 if _of_16(background) not in (7, 15) else 240
+        made = Mark(character, f"38;5;{front}", f"48;5;{behind}", emphasis)
     else:
         made = _sparing(character, colour, background, emphasis, terminal.colours == "16")
     character = in_ascii(made.character) if terminal.ascii_only else made.character
@@ -82,7 +85,7 @@ def _of_16(rgb: int) -> int:
     """By hue, since the nearest of the sixteen to a soft colour is nearly always a grey."""
     parts = rgb.to_bytes(3)
     if max(parts) - min(parts) < 40:
-        return next(n for top, n in ((55, 0), (130, 8), (236, 7), (255, 15)) if max(parts) <= top)
+        return next(n for top, n in ((70, 0), (130, 8), (236, 7), (255, 15)) if max(parts) <= top)
     hue, lightness, _ = colorsys.rgb_to_hls(*(part / 255 for part in parts))
     plain = next(number for angle, number in _HUES if 360 * hue <= angle)
     return (_BLUE if plain == 6 and lightness < 0.4 else plain) + 8 * (lightness > 0.58)
