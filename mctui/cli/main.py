@@ -10,6 +10,7 @@ import click
 
 from mctui.cli.crack import crack_command
 from mctui.cli.diagnose import diagnose_command
+from mctui.cli.learn import learn_command
 from mctui.cli.listing import list_command
 from mctui.cli.resume import resume_command
 from mctui.cli.run import INTERRUPTED, run_command
@@ -70,6 +71,7 @@ for _command in (
     crack_command,
     study_command,
     diagnose_command,
+    learn_command,
 ):
     cli.add_command(_command)
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from mctui.errors import InputError
 from mctui.labs.spec import Spec
+from mctui.methods.reading import Working
 from mctui.panels import Control, Grid, Line, Panel, Prose, Size
 from mctui.results import Caution, Summary
 
@@ -59,6 +60,7 @@ class Lab(ABC):
     never on how steps are grouped into calls, nor on whether it is looked at."""
 
     open_ended: ClassVar[bool] = True  # a longer run begins as a shorter one does
+    forgetful: ClassVar[bool] = False  # its figures start again at every turn of a knob
 
     @property
     @abstractmethod
@@ -107,6 +109,25 @@ class Lab(ABC):
 
     @abstractmethod
     def estimate_names(self) -> Sequence[str]: ...
+
+    def latest_figures(self) -> Summary:
+        """The summary behind the last `look`, which costs little and may lag as the screen does."""
+        return self.summary()
+
+    def gauges(self) -> dict[str, float | None]:
+        """Figures of the present moment, which owe nothing to the knobs' earlier settings."""
+        return {}
+
+    def workings(self) -> list[Working]:
+        """How each method that is running works."""
+        racers, method = getattr(self.spec, "racers", {}), getattr(self.spec, "method", None)
+        methods = racers.values() or filter(None, [method])
+        return [each.working(self.posed) for each in methods]
+
+    @property
+    def posed(self) -> Any:
+        """The problem as the methods see it, in a lab where that decides which kernel runs."""
+        return None
 
     def pinned(self, first: Any) -> Spec:
         """The opening preset, with whatever it left to depend on the run's length written in, so

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, TypeVar
 
 from mctui.errors import InputError, about
+from mctui.methods.reading import Code, Working, paragraphs, recording_kernels
 from mctui.settings import Choice, Settings, quoted
 from mctui.text import listing, suggestion
 
@@ -21,6 +22,16 @@ class Method(Settings):
     def idle_knobs(self, problem: Any) -> tuple[str, ...]:
         """Knobs that can do nothing for this problem, and need no room on the screen."""
         return ()
+
+    def kernels(self, problem: Any) -> list[Code]:
+        """The code that takes the steps on this problem, the main part first."""
+        return recording_kernels(type(self))
+
+    def working(self, problem: Any = None) -> Working:
+        """The idea is in the docstrings of its main kernel and of its class."""
+        kernels = self.kernels(problem)
+        idea = paragraphs([*kernels[:1], type(self)])
+        return Working(self.name, self.help, self.citation, idea, kernels)
 
     @classmethod
     def _unknown(cls, key: str) -> str:

@@ -56,6 +56,11 @@ class Session:
         self._take_due_turns()
         return taken
 
+    @property
+    def turned_at(self) -> int | None:
+        """The step at which a knob was last turned in the course of this run."""
+        return self._done[-1].step if self._done else None
+
     def turn(self, changes: Mapping[str, Any]) -> "Session":
         """Make changes by hand. Returns this session, or a new one if the run must start again."""
         changes = self.lab.spec.expanded(changes)

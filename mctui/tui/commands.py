@@ -7,6 +7,7 @@ from textual.app import SystemCommand
 
 from mctui.labs.registry import LABS
 from mctui.runs.presets import load_preset, shipped_titles
+from mctui.text import harmless
 from mctui.tui.widgets.pane import title_of
 from mctui.tui.workbench import Workbench
 
@@ -33,6 +34,9 @@ def commands(bench: Workbench) -> Iterator[SystemCommand]:
     for name in (name for name, lab in LABS.items() if lab.opening):
         go = functools.partial(bench.action_lab, name)
         yield SystemCommand(f"Lab: {name}", "Open its first preset", go, discover=False)
+    for name, title in bench.tutor.titles().items():
+        begin = functools.partial(bench.tutor.begin_named, name)
+        yield SystemCommand(f"Lesson: {harmless(name)}", harmless(title), begin, discover=False)
     for name, title in shipped_titles().items():
         yield SystemCommand(f"Preset: {name}", title, functools.partial(_open, bench, name), False)
 

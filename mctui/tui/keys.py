@@ -12,7 +12,7 @@ class Key(NamedTuple):
     action: str
     hint: str  # empty to leave it out of the footer
     help: str
-    needs: str = ""  # a kind of related run, or a knob's key, without which it is not offered
+    needs: str = ""  # a kind of related run, a knob's key or `lesson`: what it is offered with
 
 
 def _related(keys: str, shown: str, kind: str, hint: str, help: str) -> Key:
@@ -22,6 +22,22 @@ def _related(keys: str, shown: str, kind: str, hint: str, help: str) -> Key:
 def _pick(key: str, knob: str, hint: str, help: str) -> Key:
     return Key(key, key, f"pick({knob!r})", hint, help, knob)
 
+
+def _capital(letter: str, action: str, hint: str, help: str, needs: str = "") -> Key:
+    return Key(f"{letter},shift+{letter.lower()}", letter, action, hint, help, needs)
+
+
+LESSON_KEYS = tuple(
+    _capital(letter, f"lesson({action!r})", action, help, "lesson")
+    for letter, action, help in (
+        ("N", "next", "Go to the lesson's next step"),
+        ("B", "back", "Go back a step in the lesson"),
+        ("H", "hint", "Show a hint for the task, or the step's text again"),
+        ("A", "answer", "Show the task's answer; a second time, apply it"),
+        ("Z", "restart", "Restart the lesson's step"),
+        ("X", "leave", "Leave the lesson, and keep its run"),
+    )
+)
 
 KEYS = (
     Key("space", "space", "toggle_run", "pause", "Run or pause"),
@@ -39,6 +55,8 @@ KEYS = (
     Key("l", "l", "lab", "lab", "Go to the next lab"),
     Key("L,shift+l", "L", "labs", "", "Choose a lab from a list"),
     _pick("m", "method.name", "method", "Choose a method"),
+    _capital("I", "working", "idea", "Show the method's idea, its citation and its code"),
+    _capital("T", "lessons", "lessons", "Choose a lesson"),
     Key("f", "f", "zoom", "full screen", "Show a pane on the full screen, or go back"),
     _related("k", "k", "sweep", "sweep", "Sweep a knob to find its best value, or go back"),
     _related("percent_sign", "%", "study", "", "Stack up a hundred runs' intervals, or go back"),
@@ -47,6 +65,7 @@ KEYS = (
     _pick("g", "target.name", "", "Choose a built-in target"),
     _pick("x", "view.x", "", "Choose the quantity that the plots show"),
     Key("w", "w", "whole", "", "Trace the whole run, or its latest steps"),
+    _capital("F", "present", "", "Switch to the presenter's layout of one large plot, or back"),
     Key("t", "t", "theme", "", "Switch between the light and the dark theme"),
     Key("question_mark,f1", "?", "help", "help", "Help"),
     Key("q,ctrl+c", "q", "quit", "quit", "Quit"),
@@ -65,7 +84,7 @@ EDITOR_HINTS = (
 
 
 def offered(can: Callable[[str], bool]) -> list[Key]:
-    return [key for key in KEYS if not key.needs or can(key.needs)]
+    return [key for key in (*LESSON_KEYS, *KEYS) if not key.needs or can(key.needs)]
 
 
 def hints(
@@ -76,7 +95,7 @@ def hints(
     common = [
         (shown.get(key.shown, key.shown), words.get(key.hint, key.hint), f"screen.{key.action}")
         for key in keys
-        if key.hint
+        if key.hint and key not in LESSON_KEYS
     ]
     own = [(action.key, action.hint, f"screen.own({action.key!r})") for action in actions]
     return [*common[:4], *own, *common[4:]]

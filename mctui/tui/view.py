@@ -21,14 +21,17 @@ from mctui.tui.draw import draw
 from mctui.tui.keys import EDITOR_HINTS, Key, hints, offered
 from mctui.tui.painter import Frame, Painter
 from mctui.tui.theme import palette_of
-from mctui.tui.widgets.bars import HintBar, StatusBar
+from mctui.tui.widgets.bars import LESSONS, HintBar, StatusBar
 from mctui.tui.widgets.editor import Editor
+from mctui.tui.widgets.headline import Headline
 from mctui.tui.widgets.knobs import Knobs
+from mctui.tui.widgets.lesson import LessonPane
 from mctui.tui.widgets.pane import Pane
-from mctui.tui.widgets.stage import Stage
+from mctui.tui.widgets.stage import HEADLINE, Stage
 from mctui.tui.widgets.story import About, Story
 
 _ROOMY = (104, 32)
+_LESSON_ROWS = 6
 _NOTICE_SECONDS = 8.0
 _STAND_INS = {"method.name": "racers.a.name", "target.data": "target.file"}
 _METHOD_KEYS = ("method.", "racers.", "sweep.")
@@ -47,9 +50,9 @@ class View(Screen[None]):
     class Failed(Message):
         error: Exception
 
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, presenting: bool = False) -> None:
         super().__init__()
-        self.spec = spec
+        self.spec, self.presenting = spec, presenting
         self._last_knobs: Knobs | None = None
         self.snapshot: Snapshot | None = None
         self.frame: Frame | None = None
@@ -63,20 +66,23 @@ class View(Screen[None]):
         self.knobs = [Knobs() for _ in range(6)]
         self.about, self.stage = About(classes="pane"), Stage()
         self.story, self.editor = Story(classes="pane"), Editor()
+        self.lesson_pane, self.headline = LessonPane(), Headline()
         self.runner = Runner(self._fail)
         self._painter = Painter(self.runner, self._deliver, self._fail)
 
     def compose(self) -> ComposeResult:
         yield self.status
+        yield self.lesson_pane
         with Horizontal(id="body"):
             yield VerticalScroll(*self.knobs, self.about, id="sidebar", can_focus=False)
             yield self.stage
+        yield self.headline
         yield self.story
         yield self.editor
         yield self.hints
 
     def on_mount(self) -> None:
-        self.editor.display = False
+        self.editor.display = self.headline.display = False
         for knobs in self.knobs:
             knobs.show("", [])
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
@@ -116,10 +122,14 @@ class View(Screen[None]):
         return self.control(key) or self.control(_STAND_INS.get(key, key))
 
     @property
+    def learning(self) -> bool:
+        return self.lesson_pane.display
+
+    @property
     def keys(self) -> list[Key]:
         """Those that do something in this lab."""
-        related = self.snapshot.related if self.snapshot else ()
-        return offered(lambda need: need in related or self.picked_by(need) is not None)
+        met = [*(self.snapshot.related if self.snapshot else ()), *["lesson"] * self.learning]
+        return offered(lambda need: need in met or self.picked_by(need) is not None)
 
     @property
     def _home(self) -> Knobs:
@@ -166,13 +176,48 @@ class View(Screen[None]):
         if adrift and self.maximized is None and self.is_current:
             self._home.point_at(min(1, len(self._home.controls) - 1))
         self._show_text()
+        self.frame_shown()
         self._painter.shown()
 
+    def frame_shown(self) -> None:
+        """For whatever follows the run."""
+
+    def show_lesson(self) -> None:
+        """Bring the lesson pane up to date."""
+
     def on_resize(self, event: events.Resize) -> None:
-        compact = event.size.width < _ROOMY[0] or event.size.height < _ROOMY[1]
+        self._lay_out(event.size.width, event.size.height)
+
+    def _lay_out(self, width: int, height: int) -> None:
+        compact = width < _ROOMY[0] or height - _LESSON_ROWS * self.learning < _ROOMY[1]
         self.set_class(compact, "compact")
-        self.stage.arrange_panels(compact=compact)
+        self.set_class(self.learning, "learning")
+        self.set_class(self.presenting, "presenting")
+        self.stage.arrange_panels(
+            compact=compact, single=self.presenting or (compact and self.learning)
+        )
         self.redraw_soon()
+
+    def action_present(self) -> None:
+        self.presenting = not self.presenting
+        self.minimize()
+        self.focus_knobs()
+        self._lay_out(*self.size)
+
+    def set_lesson_shown(self, shown: bool) -> None:
+        """A step begins, or the lesson ends, with nothing in front of the plots."""
+        self.minimize()
+        self.lesson_pane.display = shown
+        self.editor.display, self.story.display = False, True
+        if self.snapshot:
+            self.focus_knobs()
+        self._lay_out(*self.size)
+
+    def point_at(self, key: str) -> None:
+        """Put the cursor on a knob, unless the user is busy with something else."""
+        for knobs in self.knobs if isinstance(self.focused, Knobs | None) else ():
+            if key in (keys := [control.key for control in knobs.controls]):
+                knobs.point_at(keys.index(key))
 
     def on_pane_stale(self) -> None:
         self.redraw_soon()
@@ -209,8 +254,17 @@ class View(Screen[None]):
 
     def _show_text(self) -> None:
         self.show_status()
-        self.about.show(self.spec.about)
+        self.about.show(self.spec.title, self.spec.about)
+        self._show_headline()
+        self.show_lesson()
         self._show_story()
+
+    def _show_headline(self) -> None:
+        self.headline.display = self.stage.headlined
+        if self.snapshot and self.headline.display:
+            plotted = self.control("view.x")
+            name = plotted.value if plotted else self.spec.view.x
+            self.headline.show(self.snapshot.look.panels.get(HEADLINE), name)
 
     def show_status(self) -> None:
         speed = f"{count(self.speed)} step{'s' * (self.speed != 1)}/s"
@@ -223,10 +277,11 @@ class View(Screen[None]):
         ]
         state = [(f"{shorten(self.busy, 36)}…", "warning")] if self.busy else state
         self.status.show(
-            self.spec.lab,
-            self.spec.title,
+            LESSONS if self.learning else self.spec.lab,
+            self.spec.title * (not self.learning),
             state,
             self.snapshot.look.progress if self.snapshot else "",
+            title_first=self.presenting or self.has_class("compact"),
         )
         self.hints.show(
             EDITOR_HINTS

@@ -22,12 +22,14 @@ from mctui.tui.dialogs.help import Help
 from mctui.tui.dialogs.picker import Picker
 from mctui.tui.dialogs.saving import save_prompt
 from mctui.tui.dialogs.value import value_prompt
+from mctui.tui.dialogs.working import WorkingPage
 from mctui.tui.draw import export
 from mctui.tui.draw.palette import DARK, LIGHT
-from mctui.tui.keys import KEYS, LAB_KEYS
+from mctui.tui.keys import KEYS, LAB_KEYS, LESSON_KEYS
 from mctui.tui.opening import Opening
 from mctui.tui.recovery import Recovery
 from mctui.tui.theme import palette_of
+from mctui.tui.tutor import Tutor
 from mctui.tui.view import View
 from mctui.tui.widgets.editor import Editor
 from mctui.tui.widgets.knobs import Knobs
@@ -42,29 +44,42 @@ _NOTICEABLE = 0.15  # seconds that a command may take before the status line say
 
 class Workbench(View):
     BINDINGS = [
-        *(Binding(key.keys, key.action, key.help) for key in KEYS),
+        *(Binding(key.keys, key.action, key.help) for key in (*KEYS, *LESSON_KEYS)),
         *(Binding(key, f"panel({place})") for place, key in enumerate(PANEL_KEYS)),
         *(Binding(key, f"own({key!r})") for key in LAB_KEYS),
         Binding("escape", "back"),
     ]
 
     def __init__(self, opening: Opening) -> None:
-        super().__init__(opening.spec)
-        self._finished = opening.finished
+        super().__init__(opening.spec, opening.presenting)
+        self._opening = opening
+        self.tutor = Tutor(self, opening)
         self._recovery = Recovery(self, opening.drafts)
         self.set_aside = 0  # unsaved texts that were kept on quitting
 
     def on_mount(self) -> None:
         self.stage.choose(self.spec.view.panel)
-        if self._finished:
-            self.runner.adopt(self._finished)
+        if self._opening.finished:
+            self.runner.adopt(self._opening.finished)
         else:
             self.busy = self.spec.compiling
             self.call_after_refresh(self._start)
 
     def _start(self) -> None:
+        if self._opening.lesson:
+            self.tutor.begin(self._opening.lesson)
+            return
         self.open(self.spec)
-        self._recovery.offer(asked=False)
+        if self._opening.choosing:
+            self.tutor.choose()
+        else:
+            self._recovery.offer(asked=False)
+
+    def frame_shown(self) -> None:
+        self.tutor.painted()
+
+    def show_lesson(self) -> None:
+        self.tutor.show()
 
     def on_unmount(self) -> None:
         self._recovery.close(on_purpose=False)
@@ -86,7 +101,7 @@ class Workbench(View):
         future: Future[Any],
         doing: str = "compiling",
         then: Callable[[InputError | None], None] | None = None,
-    ) -> None:
+    ) -> Future[Any]:
         """Follow a command to its end, and show the reason if it is refused."""
 
         async def follow() -> None:
@@ -101,8 +116,9 @@ class Workbench(View):
         if self.notice:
             self.tell("", "")
         self.run_worker(follow())
+        return future
 
-    def open(self, spec: Spec) -> None:
+    def open(self, spec: Spec) -> Future[None]:
         def opened(error: InputError | None) -> None:
             if error is None:
                 self.stage.choose(spec.view.panel)
@@ -116,9 +132,9 @@ class Workbench(View):
                 self.action_edit()
             self.redraw()
 
-        self._send(self.runner.open(spec), spec.compiling, opened)
+        return self._send(self.runner.open(spec), spec.compiling, opened)
 
-    def turn(self, changes: Mapping[str, Any]) -> None:
+    def turn(self, changes: Mapping[str, Any]) -> Future[None]:
         if "target.name" in changes:
             self.editor.drop_draft()
         if _NEW_TEXT & set(changes):
@@ -127,7 +143,7 @@ class Workbench(View):
             self.stage.choose(changes["view.panel"])
         names = [str(value) for key, value in changes.items() if key.endswith(".name")]
         doing = " ".join(["compiling", *names]) if names else self.busy or "compiling"
-        self._send(self.runner.turn(changes), doing)
+        return self._send(self.runner.turn(changes), doing)
 
     def on_knobs_turned(self, event: Knobs.Turned) -> None:
         self.turn({event.key: event.value})
@@ -244,6 +260,21 @@ class Workbench(View):
         options = [Option(name, titles[lab.opening]) for name, lab in LABS.items() if lab.opening]
         self.app.push_screen(Picker("Lab", options, self.spec.lab), chosen)
 
+    def action_lessons(self) -> None:
+        self.tutor.choose()
+
+    def action_lesson(self, action: str) -> None:
+        self.tutor.act(action)
+
+    def action_working(self) -> None:
+        def show(error: InputError | None) -> None:
+            if error or not asked.result():
+                self.tell("No method is running here.", "muted")
+            elif self.is_current:
+                self.app.push_screen(WorkingPage(asked.result()))
+
+        asked = self._send(self.runner.ask(lambda session: session.lab.workings()), then=show)
+
     def action_related(self, kind: str) -> None:
         self.minimize()
         self._send(self.runner.related(kind))
@@ -266,6 +297,7 @@ class Workbench(View):
         self.minimize()
         self.editor.display, self.story.display = True, False
         self.set_focus(self.editor.area)
+        self.show_lesson()
 
     def action_back(self) -> None:
         if self.maximized:

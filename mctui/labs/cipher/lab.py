@@ -27,6 +27,7 @@ class CipherLab(Lab):
     def __init__(self, spec: CipherSpec, watched: bool) -> None:
         self._attack = Attack(spec, watched)
         self._judge = Judge(self._attack)
+        self._at_last_turn = self._attack.now()
 
     @property
     def spec(self) -> CipherSpec:
@@ -56,12 +57,20 @@ class CipherLab(Lab):
 
     def change(self, spec: CipherSpec, label: str) -> None:
         self._attack.change(spec, label)
+        if label:
+            self._at_last_turn = self._attack.now()
 
     def estimate_names(self) -> Sequence[str]:
         return ["score"] if self._attack.cryptogram.truth is None else ["score", "right"]
 
     def summary(self) -> Summary:
         return summarise(self._attack, self._judge.answer())
+
+    def gauges(self) -> dict[str, float | None]:
+        now, then = self._attack.now(), self._at_last_turn
+        steps = now.step - then.step
+        acceptance = (now.accepted - then.accepted) / steps if steps else None
+        return {"right": now.right, "acceptance": acceptance}
 
     def tables(self, summary: Summary) -> Sequence[Grid | Prose]:
         assert summary.solution

@@ -13,6 +13,7 @@ from mctui.labs.tables import estimates_grid, notes
 from mctui.methods.generators.congruential import Congruential
 from mctui.methods.generators.generator import UniformGenerator
 from mctui.methods.generators.registry import GENERATORS
+from mctui.model.model import Model
 from mctui.panels import Control, Grid, Line, Option, Panel, Size
 from mctui.results import Summary
 from mctui.settings import Knob
@@ -23,6 +24,8 @@ _MOST_BLOCKS = 64  # in one call
 
 
 class GenerateLab(Lab):
+    forgetful = True
+
     def __init__(self, spec: GenerateSpec, watched: bool) -> None:
         self._spec, self._watched, self._step = spec, watched, 0
         self._trial = Trial(spec, watched)
@@ -36,6 +39,10 @@ class GenerateLab(Lab):
     @property
     def step(self) -> int:
         return self._step
+
+    @property
+    def posed(self) -> Model | None:
+        return self._trial.problem.model
 
     @property
     def _uniform(self) -> bool:

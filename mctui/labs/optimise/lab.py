@@ -55,6 +55,10 @@ class SearchingLab(Lab):
         return not any(search.steps_left for search in self.searches)
 
     @property
+    def posed(self) -> Any:
+        return self.quest.terrain
+
+    @property
     def progress(self) -> str:
         return f"{'done at' if self.finished else 'step'} {self.step:,}"
 

@@ -86,6 +86,7 @@ class SampleLab(Lab):
         self._run = Experiment(spec, watched)
         self._watch = Watch(self._run)
         self._first_constants = self._run.problem.model.constants
+        self._at_last_turn = (0, 0, 0.0)  # the epoch, its steps, and how many were accepted
 
     @property
     def spec(self) -> SampleSpec:
@@ -113,13 +114,36 @@ class SampleLab(Lab):
         self._run.advance(steps)
 
     def change(self, spec: SampleSpec, label: str) -> None:
+        turned = spec.method != self.spec.method
         self._run.change(spec, label)
+        if turned:
+            self._at_last_turn = (self._run.epoch, self._run.ledger.count, self._accepted)
 
     def estimate_names(self) -> Sequence[str]:
         return [*self._run.problem.quantities.reported, *self._run.problem.quantities.of_means]
 
     def summary(self) -> Summary:
         return prepare_summary(self._run, self._run.problem.exact())()
+
+    def latest_figures(self) -> Summary:
+        return self._watch.figures
+
+    def gauges(self) -> dict[str, float | None]:
+        run = self._run
+        if run.spec.method.independent:
+            return {}
+        epoch, before, accepted = self._at_last_turn
+        before, accepted = (before, accepted) if epoch == run.epoch else (0, 0.0)
+        steps = 0 if run.warming else run.ledger.count - before
+        return {
+            "steps": steps,
+            "acceptance": (self._accepted - accepted) / steps if steps else None,
+        }
+
+    @property
+    def _accepted(self) -> float:
+        run = self._run
+        return run.acceptance * run.ledger.count if run.ledger.count else 0.0
 
     def state(self) -> State:
         return self._run.state()

@@ -19,6 +19,11 @@ class Watch:
         self._ranges: dict[int, Range] = {}
         self._epoch = 0
 
+    @property
+    def figures(self) -> Summary:
+        """Those of the last view."""
+        return self._figures.value or Summary()
+
     def view(self, resting: bool) -> Viewer:
         run = self.run
         assert run.history is not None
@@ -30,6 +35,5 @@ class Watch:
         most = MOST_BLOCKS if resting else max(_LIVE_NUMBERS // width, 4 * FEWEST_BLOCKS)
         version = (run.step, run.changes, ready is not None, most)
         fresh = self._figures.refresh(version, lambda: prepare_summary(run, exact, most), resting)
-        summary = self._figures.value or Summary()
-        settled = fresh and ready is not None
+        summary, settled = self.figures, fresh and ready is not None
         return Viewer(exact, truths(run, exact), summary, self._ranges, run, run.history, settled)

@@ -20,6 +20,7 @@ from mctui.labs.simulate.spec import SimulateSpec, built_in_processes
 from mctui.labs.simulate.transition import TypedChain
 from mctui.labs.tables import estimates_grid, notes, thinning_note
 from mctui.labs.workers import scratch
+from mctui.methods.reading import Working
 from mctui.panels import Control, Line, Option, Panel, Prose, Size
 from mctui.results import Caution, Summary
 from mctui.settings import Knob
@@ -44,6 +45,8 @@ def _open(spec: SimulateSpec) -> Process:
 
 
 class SimulateLab(Lab):
+    forgetful = True
+
     def __init__(self, spec: SimulateSpec, watched: bool) -> None:
         self._spec, self._step = spec, 0
         self._process = process = _open(spec)
@@ -124,6 +127,9 @@ class SimulateLab(Lab):
         if self._last_row:
             self._story, self._last_row = self._process.explain(*self._last_row), None
         return self._story
+
+    def workings(self) -> list[Working]:
+        return [self._process.working()]
 
     def estimate_names(self) -> Sequence[str]:
         return list(self._process.measures)

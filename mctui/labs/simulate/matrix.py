@@ -37,6 +37,8 @@ class MatrixChain(Process):
         ("trace",),
         ("estimates", "structure", "notes"),
     )
+    help = "Draw the next state from the present state's row of the matrix"
+    citation = "Markov (1906)"
     credit = (
         "Each estimate is the share of steps spent in a state. The stationary law and the "
         "total-variation distance are worked out from the matrix, not simulated."

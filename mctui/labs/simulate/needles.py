@@ -21,6 +21,8 @@ _FEWEST_HITS = 30
 
 class Needles(Process):
     layout = ("scene",), ("estimate",), ("crossings",), (), ("estimates", "notes")
+    help = "Throw needles on a ruled floor, and count the lines they cross"
+    citation = "Buffon (1777); Laplace (1812)"
     credit = (
         "A needle of any length crosses 2 × length / (π × spacing) lines on average. Its direction "
         "comes from two normal draws, so the simulation does not use π."

@@ -16,6 +16,8 @@ _STRETCHES = 24
 
 class Primes(Process):
     layout = ("scene",), ("estimate",), ("draws",), (), ("estimates", "notes")
+    help = "Test odd numbers at random, and scale up the share that is prime"
+    citation = "Miller (1976); Rabin (1980)"
     credit = (
         "Each number gets a Miller-Rabin test with enough bases to be certain. The truth is "
         "counted by a sieve."

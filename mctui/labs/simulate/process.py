@@ -15,6 +15,7 @@ from mctui.labs.history import History
 from mctui.labs.lab import Layout, Source
 from mctui.labs.simulate.measures import Measure, measured_estimate
 from mctui.labs.simulate.spec import SimulateSpec
+from mctui.methods.reading import Working, called_by, paragraphs
 from mctui.model.scope import Scope
 from mctui.model.values import Value
 from mctui.panels import Control, Line, Panel, Prose, Size
@@ -52,7 +53,9 @@ class Process(ABC):
     """One setting of a process. Turning a knob makes another, which takes over its chains."""
 
     layout: ClassVar[Layout]
+    help: ClassVar[str]
     credit: ClassVar[str]
+    citation: ClassVar[str]
     advice: ClassVar[str] = "Run for longer."
     takes_chain_keys: ClassVar[bool] = False  # `start` and `[estimate]`
 
@@ -121,6 +124,11 @@ class Process(ABC):
 
     def controls(self) -> list[Control]:
         return []
+
+    def working(self) -> Working:
+        kernels = called_by(type(self).fill)
+        idea = [*paragraphs(kernels), self.credit]
+        return Working(self.target.kind, self.help, self.citation, idea, kernels)
 
     def report(self) -> list[Prose]:
         """What is known exactly, beyond the estimates' truths."""

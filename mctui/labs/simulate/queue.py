@@ -42,6 +42,8 @@ def geometric_ratio(gaps: Duration, service: Duration) -> float | None:
 
 class Queue(Process):
     layout = ("scene",), ("lengths",), ("estimate",), ("trace",), ("estimates", "notes")
+    help = "Jump from one arrival or departure to the next"
+    citation = "Erlang (1909); Kendall (1953)"
     credit = (
         "A step is one arrival or departure. `length` counts the customer being served; it and "
         "`empty` are averages over time. `wait` is a customer's time before service."

@@ -47,6 +47,8 @@ class TypedChain(Process):
         ("acf",),
         ("estimates", "notes"),
     )
+    help = "Draw the next state by a typed rule"
+    citation = "Markov (1906)"
     credit = (
         "A step runs the lines in order, and a name means its latest value. A chain that carries "
         "one number and makes one draw has its stationary law worked out on a grid."

@@ -12,6 +12,7 @@ from mctui.labs.lab import Lab, Layout, Look
 from mctui.labs.study.spec import StudySpec
 from mctui.labs.study.tally import Repeat, digest, figures, study_grid, tally
 from mctui.labs.tables import notes
+from mctui.methods.reading import Working
 from mctui.panels import Control, Grid, Line, Option, Panel, Plot, Rule, Series, Size, message
 from mctui.results import Estimate, Summary
 from mctui.settings import Knob
@@ -69,6 +70,9 @@ class StudyLab(Lab):
     def restore(self, state: dict[str, Any]) -> None:
         self._repeats = state["repeats"]
         self._run = self._next_run()
+
+    def workings(self) -> list[Working]:
+        return self._run.workings()
 
     def estimate_names(self) -> Sequence[str]:
         return self._names

@@ -3,12 +3,13 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from mctui.methods.bootstrap.statistics import Columns, Statistics
 from mctui.methods.method import Method
+from mctui.methods.reading import Code
 from mctui.settings import Choice
 
 INTERVALS = ("percentile", "basic", "normal", "bca")
@@ -54,6 +55,9 @@ class Scheme(Method):
     def bind(self, sample: Sample) -> Resample:
         """Raises `InputError` if the scheme cannot serve these data."""
         raise NotImplementedError
+
+    def kernels(self, problem: Any) -> list[Code]:
+        return [type(self).bind]
 
     def cost(self, sample: Sample) -> int:
         """The numbers that one resample takes."""

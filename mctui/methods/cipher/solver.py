@@ -1,11 +1,13 @@
 """What a solver declares: the stages that the chain goes through from each random key."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from mctui.methods.cipher.counts import MOST_ORDER
+from mctui.methods.cipher.walk import walk
 from mctui.methods.method import Method
+from mctui.methods.reading import Code
 from mctui.settings import Slider
 
 Order = Annotated[
@@ -38,6 +40,9 @@ class Solver(Method):
 
     def plan(self, letters: int) -> Plan:
         raise NotImplementedError
+
+    def kernels(self, problem: Any) -> list[Code]:
+        return [walk, type(self).plan]
 
     def tuned(self, letters: int) -> dict[str, float]:
         """What the knobs left on `auto` come to."""

@@ -20,6 +20,8 @@ def _carry_on(state: np.ndarray) -> int:
 
 @kernel
 def multiply_with_carry(state: np.ndarray, out: np.ndarray) -> None:
+    """Multiply a digit, add the carry, and split the result into a new digit and a new carry. That
+    is a congruential generator with a large prime modulus, worked without a division."""
     for step in range(len(out)):
         out[step, 1] = state[0]
         out[step, 0] = _carry_on(state)
@@ -28,6 +30,8 @@ def multiply_with_carry(state: np.ndarray, out: np.ndarray) -> None:
 
 @kernel
 def kiss(state: np.ndarray, out: np.ndarray) -> None:
+    """Three quick generators of different kinds are added and xored. Each hides the patterns of the
+    others, and the period is about the product of theirs."""
     shifted, congruential = state[2], state[3]
     for step in range(len(out)):
         congruential = (69069 * congruential + 1234567) & WORD

@@ -37,6 +37,9 @@ def _next(x: Any, a: Any, b: Any, m: Any) -> Any:
 
 @kernel
 def congruential(state: np.ndarray, a: Any, b: Any, m: Any, out: np.ndarray) -> None:
+    """There are only m states, so the numbers repeat within m steps. Successive ones are tied by a
+    linear equation, so their pairs and triples lie on a lattice: a good multiplier makes it fine,
+    and a bad one coarse."""
     x = state[0]
     for step in range(len(out)):
         out[step, 1] = x

@@ -3,11 +3,12 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from mctui.methods.method import Method
+from mctui.methods.reading import Code, called_by
 from mctui.panels import Line
 
 BELOW_ONE = 1 - 2.0**-53
@@ -83,6 +84,9 @@ class UniformGenerator(Generator):
     def fill(self, state: np.ndarray, out: np.ndarray) -> None:
         raise NotImplementedError
 
+    def kernels(self, problem: Any) -> list[Code]:
+        return called_by(type(self).fill)
+
     def stages(self, output: int, first: int, second: int) -> tuple[str, ...]:
         raise NotImplementedError
 
@@ -117,6 +121,9 @@ class Transform(Generator):
 
     def draw(self, rng: np.random.Generator, count: int) -> Batch:
         raise NotImplementedError
+
+    def kernels(self, problem: Any) -> list[Code]:
+        return [type(self).draw]
 
     def explain(self, point: list, working: list) -> Line:
         raise NotImplementedError

@@ -9,6 +9,7 @@ from mctui.errors import InputError
 from mctui.jit import kernel
 from mctui.methods.generators.generator import Batch, ExactLaw, Generator, Stream, told, uniforms
 from mctui.methods.generators.tabulate import Cumulative
+from mctui.methods.reading import Code
 from mctui.model.model import Model
 from mctui.panels import Line
 from mctui.settings import Choice, Switch
@@ -46,6 +47,7 @@ def walk(below: np.ndarray, start: int, us: np.ndarray, found: np.ndarray) -> No
 
 @kernel
 def bisect(below: np.ndarray, us: np.ndarray, found: np.ndarray) -> None:
+    """Halve the part of the table that may hold the least x with F(x) ≥ u."""
     for step, u in enumerate(us):
         low, high, comparisons = 0, len(below) - 1, 0
         while low < high:
@@ -84,8 +86,13 @@ class Inversion(Generator):
         useful = {"search": problem.discrete[0], "numerical": _formula(problem)}
         return tuple(knob for knob, serves in useful.items() if not serves)
 
+    def kernels(self, problem: Any) -> list[Code]:
+        if problem.discrete[0]:
+            return [bisect if self.search == "bisection" else walk]
+        return [Inversion.invert]
+
     def invert(self, model: Model, table: Cumulative, law: ExactLaw, seed: int) -> Stream:
-        """The first column of the working is u."""
+        """If u is uniform, the least x with F(x) ≥ u has the distribution function F."""
         rng = np.random.default_rng(seed)
         if table.discrete:
             return self._searching(table, law, rng)
@@ -96,7 +103,7 @@ class Inversion(Generator):
 
         def draw(count: int) -> Batch:
             u = uniforms(rng, count, 1)
-            return Batch(inverse(u), u)
+            return Batch(inverse(u), working=u)
 
         def explain(point: list, working: list) -> Line:
             return told(f"u = {working[0]:.4f}", text, f"{law.names[0]} = {number(point[0], 4)}")

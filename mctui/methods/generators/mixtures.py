@@ -14,6 +14,9 @@ Sd = Annotated[float, Slider("A component's sd", (0.1, 10), (1e-3, 1e6), log=Tru
 
 
 class Student(Transform):
+    """A normal whose precision is itself drawn, as a chi-square over its degrees of freedom, has
+    Student's law. The rare small precisions make the heavy tails."""
+
     name = "student-t"
     help = "A normal number whose variance is df over a chi-square one"
     citation = "Devroye (1986), chapter IX"
@@ -41,6 +44,9 @@ class Student(Transform):
 
 
 class NegativeBinomial(Transform):
+    """A Poisson count whose rate is drawn from a gamma law is negative binomial. The spread of the
+    rate is why its variance exceeds its mean."""
+
     name = "negative-binomial"
     help = "A Poisson number whose rate is a gamma one"
     citation = "Devroye (1986), chapter X"
@@ -69,6 +75,9 @@ class NegativeBinomial(Transform):
 
 
 class NormalMixture(Transform):
+    """Choose a component by its weight, draw from it, and forget which it was. The density of the
+    result is the weighted sum of the components' densities."""
+
     name = "normal-mixture"
     help = "A coin chooses one of two normal laws"
     citation = "Devroye (1986), chapter II"

@@ -39,6 +39,9 @@ def _pair(values: list) -> str:
 
 
 class BoxMuller(Transform):
+    """Two independent normals make a point whose angle is uniform and whose squared radius is
+    exponential with mean 2. So draw those, by inversion, and read off the coordinates."""
+
     name = "box-muller"
     help = "Two normal numbers from two uniform ones, as a radius and an angle"
     citation = "Box and Muller (1958)"
@@ -62,6 +65,9 @@ class BoxMuller(Transform):
 
 
 class Polar(BoxMuller):
+    """A uniform point in the unit disc has a uniform angle and, independently, a uniform squared
+    radius. It gives Box and Muller's pair with no sine or cosine; π/4 of points are kept."""
+
     name = "polar"
     help = "Box–Muller without sines: a point of the unit disc is stretched"
     citation = "Marsaglia and Bray (1964)"
@@ -85,6 +91,9 @@ class Polar(BoxMuller):
 
 
 class MultiNormal(Transform):
+    """If L Lᵀ is the covariance and z is independent standard normals, L z has that covariance.
+    Drawing each coordinate given the earlier ones comes to the same."""
+
     name = "multi-normal"
     help = "Correlated normal numbers, by a Cholesky factor or by conditioning one at a time"
     citation = "Devroye (1986), chapter XI"

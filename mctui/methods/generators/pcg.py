@@ -22,6 +22,8 @@ def _high_word(x: Any, y: Any) -> Any:
 
 @kernel
 def pcg64(state: np.ndarray, out: np.ndarray) -> None:
+    """The high bits of a congruential state are good and the low ones poor. The two halves are
+    xored, and the very highest bits choose how far to rotate the result."""
     high, low, b_high, b_low = state[0], state[1], state[2], state[3]
     for step in range(len(out)):
         high = high * U(_A_LOW) + low * U(_A_HIGH) + _high_word(low, U(_A_LOW))

@@ -28,6 +28,9 @@ def gamma_law(text: str, shape: float, rate: float) -> ExactLaw:
 
 
 class Gamma(Transform):
+    """The time until the k-th event of a Poisson process is a sum of k exponential gaps, and has
+    the gamma law of shape k."""
+
     name = "gamma"
     help = "A sum of exponential numbers, for a whole shape"
     citation = "Devroye (1986), chapter IX"
@@ -48,6 +51,9 @@ class Gamma(Transform):
 
 
 class ChiSquare(Transform):
+    """The squares of two normals add up to an exponential with mean 2, so each such exponential
+    supplies two degrees of freedom."""
+
     name = "chi-square"
     help = "Twice a sum of df/2 exponential numbers, and a squared normal one if df is odd"
     citation = "Devroye (1986), chapter IX"
@@ -69,6 +75,8 @@ class ChiSquare(Transform):
 
 
 class Beta(Transform):
+    """If X and Y are independent gammas of shapes a and b, then X/(X + Y) is beta(a, b)."""
+
     name = "beta"
     help = "The share of the first a among a + b exponential numbers"
     citation = "Devroye (1986), chapter IX"

@@ -11,6 +11,8 @@ _WORDS, _MIDDLE = 624, 397
 
 @kernel
 def well512(state: np.ndarray, out: np.ndarray) -> None:
+    """A linear recurrence over 512 bits, with period 2^512 − 1. It changes many bits at each step,
+    so a state that is mostly zeros is soon left behind."""
     place = state[16]
     for step in range(len(out)):
         before = (place + 15) % 16
@@ -28,6 +30,8 @@ def well512(state: np.ndarray, out: np.ndarray) -> None:
 
 @kernel
 def mersenne_twister(state: np.ndarray, out: np.ndarray) -> None:
+    """A linear recurrence over 19,937 bits, with period 2^19937 − 1. Tempering is a further
+    invertible shuffle of each output's bits, which evens out the leading ones."""
     place = state[_WORDS]
     for step in range(len(out)):
         following = (place + 1) % _WORDS

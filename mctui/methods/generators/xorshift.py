@@ -11,6 +11,8 @@ _STAR = 2685821657736338717
 
 @kernel
 def xorshift(state: np.ndarray, out: np.ndarray) -> None:
+    """Each shift and xor is an invertible linear map of the 64 bits. With well-chosen shifts the
+    word goes through every value but 0 before it repeats."""
     x = state[0]
     for step in range(len(out)):
         out[step, 1] = x
@@ -23,6 +25,8 @@ def xorshift(state: np.ndarray, out: np.ndarray) -> None:
 
 @kernel
 def xorshift_plus(state: np.ndarray, out: np.ndarray) -> None:
+    """The state moves linearly over the bits, which some tests detect. The carries of an ordinary
+    sum are not linear, and hide that in all but the lowest bits."""
     older, newer = state[0], state[1]
     for step in range(len(out)):
         older ^= older << U(23)
@@ -33,6 +37,8 @@ def xorshift_plus(state: np.ndarray, out: np.ndarray) -> None:
 
 @kernel
 def xorshift_star(state: np.ndarray, out: np.ndarray) -> None:
+    """The state moves linearly over the bits, which some tests detect. Multiplying by an odd
+    constant loses nothing, and mixes the low bits into the high ones."""
     x = state[0]
     for step in range(len(out)):
         x ^= x >> U(12)

@@ -8,6 +8,7 @@ from mctui.errors import InputError
 from mctui.jit import kernel
 from mctui.methods.explain import move
 from mctui.methods.independent.sobol import Scrambles
+from mctui.methods.reading import Code
 from mctui.methods.record import DRAWN, Note, Record, keep, note
 from mctui.methods.sampler import Advance, Chain, Sampler
 from mctui.methods.target import EVALUATIONS, Target, copy
@@ -88,6 +89,9 @@ class Direct(Sampler):
     def walkers_for(self, model: Model) -> int:
         return {"random": 1, "antithetic": 2, "sobol": _SCRAMBLES}[self.points]
 
+    def kernels(self, model: Model) -> list[Code]:
+        return [direct] if self.points == "random" else [Direct._uniforms, _inverted]
+
     def bind(self, model: Model) -> Advance:
         parts = forward_parts(model)
         blocks, stores = lay_out(parts)
@@ -147,7 +151,8 @@ class Direct(Sampler):
         return advance
 
     def _uniforms(self, chain: Chain, steps: int, dimension: int) -> np.ndarray:
-        """(steps, walkers, dimension), strictly between 0 and 1."""
+        """Uniform numbers that cover the cube more evenly than chance would, for each step, walker
+        and coordinate. Inversion turns them into draws."""
         if self.points == "antithetic":
             u = chain.rng.random((steps, 1, dimension)).clip(2.0**-53)
             return np.concatenate([u, 1 - u], axis=1)

@@ -27,6 +27,7 @@ from mctui.methods.optimise.optimiser import (
     visit,
 )
 from mctui.methods.optimise.tours import Tour, anneal_tour
+from mctui.methods.reading import Code
 from mctui.methods.record import REMARK, Note, Record, accepts, keep, note
 from mctui.methods.sampler import Advance, Chain
 from mctui.methods.target import EVALUATIONS, Target, copy, log_density
@@ -154,6 +155,9 @@ class Anneal(Optimiser):
     def idle_knobs(self, terrain: Cities | Landscape) -> tuple[str, ...]:
         unused = ("scale", "polish") if isinstance(terrain, Cities) else ("moves",)
         return (*unused, "reheats", *(() if self.schedule == "geometric" else ("final",)))
+
+    def kernels(self, terrain: Cities | Landscape) -> list[Code]:
+        return [anneal_tour if isinstance(terrain, Cities) else anneal]
 
     def default_steps(self, terrain: Cities | Landscape) -> int:
         if isinstance(terrain, Cities):

@@ -4,6 +4,7 @@ import numpy as np
 
 from mctui.jit import kernel
 from mctui.methods.explain import BAR, move
+from mctui.methods.reading import Code
 from mctui.methods.record import DRAWN, Note, Record, keep, note
 from mctui.methods.sampler import Advance, Chain, Sight, pooled
 from mctui.methods.target import copy
@@ -78,6 +79,9 @@ class Tempering(TemperedSampler):
     name = "tempering"
     help = "One walker that climbs a ladder of temperatures, and counts only at the bottom"
     citation = "Marinari and Parisi (1992); Geyer and Thompson (1995)"
+
+    def kernels(self, model: Model) -> list[Code]:
+        return [simulated_tempering, parallel_tempering]
 
     def bind(self, model: Model) -> Advance:
         ladder_of = self.ladders(model)

@@ -10,7 +10,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from mctui.labs.lab import Action
-from mctui.tui.keys import EDITOR_HINTS, Key
+from mctui.tui.keys import EDITOR_HINTS, LESSON_KEYS, Key
 from mctui.tui.theme import content, palette_of
 
 _MORE = {
@@ -49,9 +49,11 @@ class Help(ModalScreen[None]):
     def __init__(self, keys: Sequence[Key], actions: Sequence[Action]) -> None:
         super().__init__()
         own = tuple((action.key, action.hint.capitalize()) for action in actions)
+        lesson = tuple((key.shown, key.help) for key in keys if key in LESSON_KEYS)
         self._sections = {
+            **({"In a lesson": lesson} if lesson else {}),
             **({"This lab's own keys": own} if own else {}),
-            "Keys": tuple((key.shown, key.help) for key in keys),
+            "Keys": tuple((key.shown, key.help) for key in keys if key not in LESSON_KEYS),
             **_MORE,
         }
 

@@ -10,7 +10,8 @@ from mctui.panels import Line
 from mctui.tui.draw.words import fit, segments, width_of
 from mctui.tui.widgets.rows import Rows
 
-_BESIDE_TABS = 66  # columns for the title and the state
+LESSONS = "lessons"
+_STATE_WIDTH = 56  # columns for the speed and the progress
 
 
 def _clickable(row: list[Segment], action: str) -> list[Segment]:
@@ -18,24 +19,26 @@ def _clickable(row: list[Segment], action: str) -> list[Segment]:
 
 
 class StatusBar(Rows):
-    def show(self, lab: str, title: str, state: Line, progress: str) -> None:
-        right = [*state, (f"  {progress:>17} ", "text")]
+    def show(self, lab: str, title: str, state: Line, progress: str, title_first: bool) -> None:
+        """The labs' tabs fold into one if they do not fit, or crowd a title that comes first.
+        Otherwise the title, which the sidebar has too, is shown only if all of it fits."""
+        width = self.size.width
+        right = [*state, (f"  {progress:>{17 if width >= 100 else 12}} ", "text")]
         names = [name for name, spec in LABS.items() if spec.opening]
         lab = names[0] if lab in ("compare", "sweep") else lab
-        tabs: list[tuple[Line, str]] = [
-            (
-                [(f" {name.capitalize()}", "accent" if name == lab else "muted")],
-                f"screen.lab({name!r})",
-            )
-            for name in names
-        ]
-        if lab not in names or self.size.width < _BESIDE_TABS + sum(
-            width_of(tab) for tab, _ in tabs
-        ):
-            tabs = [([(f" {lab.capitalize()} ▸", "accent")], "screen.labs")]
-        else:
-            tabs.append(([(" │", "border")], "screen.labs"))
-        room = self.size.width - width_of(right) - sum(width_of(tab) for tab, _ in tabs) - 7
+
+        def tab(name: str, action: str, mark: str = "") -> tuple[Line, str]:
+            return [(f" {name.capitalize()}{mark}", "accent" if name == lab else "muted")], action
+
+        tabs = [tab(name, f"screen.lab({name!r})") for name in names]
+        last = [tab(LESSONS, "screen.lessons"), ([(" │", "border")], "screen.labs")]
+        beside = _STATE_WIDTH + (len(title) if title_first else 0)
+        folded = width < beside + sum(width_of(line) for line, _ in (*tabs, *last))
+        if folded := folded or lab not in (*names, LESSONS):
+            tabs = [tab("labs" if lab == LESSONS else lab, "screen.labs", " ▸")]
+        tabs += last
+        room = width - width_of(right) - sum(width_of(line) for line, _ in tabs) - 7
+        title = title if folded or title_first or len(title) <= room else ""
         pieces: list[tuple[Line, str]] = [
             *tabs,
             ([(f" {fit(title, room)}", "strong")], "screen.open"),

@@ -12,15 +12,17 @@ from mctui.tui.painter import Order
 from mctui.tui.widgets.pane import Pane
 
 PANEL_KEYS = "1234567890"
+HEADLINE = "estimates"  # the panel that is wanted, for one row of it, even when not on show
 
 
 class Stage(Horizontal):
-    """On a small screen the first pane takes the plots of the next three as tabs."""
+    """On a small screen the first pane takes the plots of the next three as tabs. A `single`
+    pane takes the tables too."""
 
     def __init__(self) -> None:
         super().__init__()
         self.panes = [Pane(name) for name in ("main", "upper", "middle", "lower", "table")]
-        self.compact = False
+        self.compact = self.single = False
         self._layout_now: Layout = ()
         self.numbered: Sequence[str] = ()
         self._preferred: list[str] = []  # the panels that were chosen, latest first
@@ -40,11 +42,19 @@ class Stage(Horizontal):
         holders = (pane for name in self._preferred for pane in self.panes if name in pane.tabs)
         return next(holders, self.panes[0])
 
-    def arrange_panels(self, look: Look | None = None, compact: bool | None = None) -> None:
+    @property
+    def headlined(self) -> bool:
+        return self.single and HEADLINE in self.panels
+
+    def arrange_panels(
+        self, look: Look | None = None, compact: bool | None = None, single: bool | None = None
+    ) -> None:
         layout = look.layout if look else self._layout_now
-        wanted = (layout, self.compact if compact is None else compact)
-        if wanted != (self._layout_now, self.compact):
-            self._layout_now, self.compact = wanted
+        compact = self.compact if compact is None else compact
+        wanted = (layout, compact, self.single if single is None else single)
+        if wanted != (self._layout_now, self.compact, self.single):
+            self._layout_now, self.compact, self.single = wanted
+            self.set_class(self.single, "single")
             self.numbered = (look.numbered or self.panels) if look else self.numbered
             self.set_class(self.compact or not any(layout[1:3]), "stacked")
             self.set_class(bool(layout) and not layout[3], "tall")
@@ -73,7 +83,8 @@ class Stage(Horizontal):
     def orders(self) -> dict[str, Order]:
         """What the visible panes want drawn."""
         zoomed = self.screen.maximized
-        return {
+        headline = {HEADLINE: Order(Size(80, 3))} if self.headlined and not zoomed else {}
+        return headline | {
             pane.panel: Order(Size(*pane.size), pane.first_row)
             for pane in self.panes
             if pane.panel and pane.size.area and zoomed in (None, pane)
@@ -81,7 +92,9 @@ class Stage(Horizontal):
 
     def _assign(self) -> None:
         groups = list(self._layout_now)
-        if self.compact and groups:
+        if self.single and groups:
+            groups = [tuple(self.panels), (), (), (), ()]
+        elif self.compact and groups:
             groups = [tuple(name for group in groups[:4] for name in group), (), (), (), groups[4]]
         keys = dict(zip(self.numbered, PANEL_KEYS, strict=False))
         for pane, group in zip(self.panes, groups, strict=False):

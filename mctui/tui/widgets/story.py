@@ -46,20 +46,20 @@ class About(Rows, can_focus=True):
     ALLOW_MAXIMIZE = True
     BORDER_TITLE = "What to try"
     BINDINGS = [Binding("up", "move(-1)"), Binding("down", "move(1)")]
-    _about = ""
+    _title = _about = ""
     _first_row = 0
     _drawn: object = None
 
-    def show(self, about: str) -> None:
-        self._about = about
-        state = (about, self.size, self._first_row, self.palette)
+    def show(self, title: str, about: str) -> None:
+        self._title, self._about = title, about
+        state = (title, about, self.size, self._first_row, self.palette)
         if state != self._drawn:
             self._drawn = state
             text = (
                 " ".join(about.split()) or "Turn a knob with ← and →, or press e to edit the model."
             )
             drawing = draw(
-                Prose(paragraphs=[[(text, "text")]]),
+                Prose(paragraphs=[[(title, "strong"), ("", "break"), (text, "text")]]),
                 Size(*self.size),
                 self.palette,
                 self._first_row,
@@ -70,10 +70,10 @@ class About(Rows, can_focus=True):
 
     def action_move(self, by: int) -> None:
         self._first_row = max(self._first_row + by, 0)
-        self.show(self._about)
+        self.show(self._title, self._about)
 
     def on_resize(self) -> None:
-        self.show(self._about)
+        self.show(self._title, self._about)
 
     def on_mouse_scroll_down(self) -> None:
         self.action_move(1)

@@ -1,0 +1,1 @@
+"""Guided lessons: their files, and the checking of their tasks on a run."""
