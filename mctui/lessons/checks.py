@@ -13,6 +13,7 @@ from mctui.results import Summary
 from mctui.settings import Choice, Settings, is_number
 from mctui.text import count, listing, number, shorten
 
+_NEAR = 1e-3  # a measured figure `equals` a number if they agree to this share
 _MEASURED = ("stat", "estimate", "knob")
 _SUBJECTS = (*_MEASURED, "warning", "no_warning", "reads")
 
@@ -101,6 +102,8 @@ class Check(Settings):
         return STATS[self.stat].label, stat_of(evidence.summary, self.stat)
 
     def _allows(self, value: Any) -> bool:
+        if self.equals is not None and not self.knob and isinstance(value, float):
+            return any(math.isclose(value, each, rel_tol=_NEAR) for each in self.choices)
         if self.equals is not None:
             return any(same(value, each) for each in self.choices)
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -130,7 +133,7 @@ class Check(Settings):
 def same(one: Any, other: Any) -> bool:
     """Spaces do not matter in a formula."""
     if isinstance(one, str) and isinstance(other, str):
-        return one.split() == other.split() or one.replace(" ", "") == other.replace(" ", "")
+        return "".join(one.split()) == "".join(other.split())
     return bool(one == other)
 
 

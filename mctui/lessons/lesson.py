@@ -91,7 +91,6 @@ class Step(Settings):
 class _File(Settings):
     format: int = LESSON_FORMAT
     title: str
-    about: str = ""
     step: list[Step]
 
 
@@ -102,7 +101,6 @@ class Lesson:
 
     name: str
     title: str
-    about: str
     steps: tuple[Step, ...]
     openings: tuple[Spec, ...]
 
@@ -141,7 +139,7 @@ def read_lesson(table: Mapping[str, Any], name: str, folder: Path) -> Lesson:
             check_names(step.check, step.free, openings[-1], solved)
             if step.after == END and solved.lab not in ("optimise", "cipher", "study"):
                 raise InputError(f"A run of the {solved.lab} lab never ends.", "after")
-    return Lesson(name, file.title, file.about, tuple(file.step), tuple(openings))
+    return Lesson(name, file.title, tuple(file.step), tuple(openings))
 
 
 def _opening(step: Step, before: Spec | None, title: str, folder: Path) -> Spec:

@@ -32,7 +32,7 @@ def page(
     return Page(
         heading=[
             *dots,
-            (f" {place + 1}/{count} {lesson.title}{': ' * bool(step.title)}", "text"),
+            (f" {place + 1}/{count} {lesson.title}{' › ' * bool(step.title)}", "text"),
             (step.title, "strong"),
         ],
         text=texts[aside],

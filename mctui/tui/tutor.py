@@ -220,7 +220,11 @@ class Tutor:
             return
         reading: Line = [(now.problem, "bad")]
         if now.verdict:
-            reading = lesson_page.reading(now.verdict, bench.running)
+            reading = lesson_page.reading(now.verdict, bench.running or bench.finished)
         passed = now.solved_as is not None
         page = lesson_page.page(self.lesson, now.place, self.done, now.aside, reading, passed)
+        if bench.editor.area.has_focus:  # where the lesson's keys would be typed as letters
+            page = dataclasses.replace(
+                page, keys=[("esc", "and then", "screen.back", "muted"), *page.keys]
+            )
         bench.lesson_pane.show(page, cramped=bench.editor.display and bench.has_class("compact"))

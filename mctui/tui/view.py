@@ -111,6 +111,10 @@ class View(Screen[None]):
         return self.snapshot is not None and self.snapshot.serial == self.runner.serial
 
     @property
+    def finished(self) -> bool:
+        return self.snapshot is not None and self.snapshot.finished
+
+    @property
     def actions(self) -> Sequence[Action]:
         return self.snapshot.look.actions if self.snapshot else ()
 

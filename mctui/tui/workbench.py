@@ -52,7 +52,7 @@ class Workbench(View):
 
     def __init__(self, opening: Opening) -> None:
         super().__init__(opening.spec, opening.presenting)
-        self._opening = opening
+        self._opening, self._choosing = opening, opening.choosing
         self.tutor = Tutor(self, opening)
         self._recovery = Recovery(self, opening.drafts)
         self.set_aside = 0  # unsaved texts that were kept on quitting
@@ -70,13 +70,14 @@ class Workbench(View):
             self.tutor.begin(self._opening.lesson)
             return
         self.open(self.spec)
-        if self._opening.choosing:
-            self.tutor.choose()
-        else:
+        if not self._choosing:
             self._recovery.offer(asked=False)
 
     def frame_shown(self) -> None:
         self.tutor.painted()
+        if self._choosing and self.frame and self.frame.drawings:
+            self._choosing = False
+            self.call_after_refresh(self.tutor.choose)
 
     def show_lesson(self) -> None:
         self.tutor.show()
@@ -245,7 +246,9 @@ class Workbench(View):
                 self.turn(action.changes)
 
     def action_lab(self, name: str = "") -> None:
-        """Open a lab's first preset; by default the next lab's."""
+        """Open a lab's first preset; by default the next lab's. Choosing a lab ends a lesson."""
+        if name and self.learning:
+            self.tutor.act("leave")
         names = [name for name, lab in LABS.items() if lab.opening]
         here = names.index(self.spec.lab) if self.spec.lab in names else 0
         self.minimize()
@@ -267,13 +270,7 @@ class Workbench(View):
         self.tutor.act(action)
 
     def action_working(self) -> None:
-        def show(error: InputError | None) -> None:
-            if error or not asked.result():
-                self.tell("No method is running here.", "muted")
-            elif self.is_current:
-                self.app.push_screen(WorkingPage(asked.result()))
-
-        asked = self._send(self.runner.ask(lambda session: session.lab.workings()), then=show)
+        self.app.push_screen(WorkingPage(self.runner.ask(lambda session: session.lab.workings())))
 
     def action_related(self, kind: str) -> None:
         self.minimize()

@@ -1,0 +1,43 @@
+from pathlib import Path
+
+import pytest
+
+from mctui.labs.registry import LABS
+from mctui.lessons.catalogue import load_lesson, shipped_lessons
+from mctui.lessons.rehearsal import Player, rehearse
+
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "lesson" / "lesson.toml"
+
+
+@pytest.mark.parametrize("source", [*shipped_lessons(), FORMAT_1], ids=lambda s: Path(s).stem)
+def test_no_task_holds_before_its_solution_and_each_does_soon_after(source):
+    lesson = load_lesson(source)
+    played = list(rehearse(lesson, idle=7))
+    assert [each.fault for each in played] == [""] * len(lesson.steps)
+    assert not any(each.before.waiting and each.step.wait == "end" for each in played)
+    assert max(each.seconds for each in played) < 12
+
+
+def test_a_task_for_the_editor_can_be_done_in_the_editor():
+    """It sends the whole text, with the constants and estimates written in."""
+    lessons = map(load_lesson, shipped_lessons())
+    steps = [pair for lesson in lessons for pair in zip(lesson.steps, lesson.openings, strict=True)]
+    typed = [(step, opening) for step, opening in steps if "`e`" in step.task]
+    assert len(typed) > 3
+    for step, opening in typed:
+        model, student = Player(step, opening), Player(step, opening)
+        model.turn(step.solution)
+        source = model.session.lab.look({}, resting=False).source
+        student.turn({**source.replaces, source.key: f"{source.text}\n"})
+        assert any(verdict.done for _, verdict in student.watch(5)), step.task
+
+
+def test_the_lessons_are_short_complete_and_span_the_labs():
+    lessons = [load_lesson(name) for name in shipped_lessons()]
+    assert (lessons[0].name, lessons[-1].name) == ("generators", "ciphers")
+    assert all(3 <= len(lesson.steps) <= 5 for lesson in lessons)
+    assert all(s.title and s.hint and s.learnt for lesson in lessons for s in lesson.steps)
+    specs = [spec for lesson in lessons for spec in lesson.specs()]
+    assert {spec.lab for spec in specs} == {name for name, lab in LABS.items() if lab.opening}
+    for spec in specs:
+        spec.with_files(lambda key, name: pytest.fail(f"a guest cannot read {name}"))

@@ -1,0 +1,92 @@
+import inspect
+import sys
+
+import pytest
+
+from mctui.errors import InputError
+from mctui.labs.registry import LABS
+from mctui.labs.simulate.lab import PROCESSES
+from mctui.methods.reading import source_of
+from mctui.runs.presets import load_preset
+
+TARGETS = {
+    "sample": [{"name": "exponential"}, {"name": "mixture"}],
+    "optimise": [{"name": "wiggle"}, {"name": "linkage"}],
+    "generate": [{}],
+    "bootstrap": [{"data": "cars"}],
+    "cipher": [{"plaintext": "Any few words will do."}],
+}
+METHODS = [(lab, name) for lab, spec in LABS.items() for name in spec.methods]
+
+
+def opened(lab, name):
+    more = {
+        "sample": {"warmup": 1, "chains": 1},
+        "bootstrap": {"estimate": {"b": "slope(dist, speed)"}},
+    }
+    for target in TARGETS[lab]:
+        table = {"lab": lab, "target": target, "method": {"name": name}, **more.get(lab, {})}
+        try:
+            return load_preset(table).open(watched=False)
+        except InputError:
+            continue
+    pytest.fail(f"no target here suits {name}")
+
+
+def entered(lab):
+    """The code that is entered while the lab steps. A compiled kernel is entered by its stand-in."""
+    seen = set()
+
+    def watch(frame, event, _):
+        if event == "call":
+            stand_in = getattr(frame.f_locals.get("self"), "__wrapped__", None)
+            seen.update([frame.f_code, getattr(stand_in, "__code__", None)])
+
+    sys.setprofile(watch)
+    try:
+        for _ in range(3):
+            lab.advance(4096 if lab.spec.lab == "generate" else 1)
+    finally:
+        sys.setprofile(None)
+    return seen
+
+
+def assert_explained(lab):
+    (working,) = lab.workings()
+    code = inspect.unwrap(working.kernels[0]).__code__
+    assert entered(lab) & {code, *filter(inspect.iscode, code.co_consts)}
+    assert working.help and working.citation and len(" ".join(working.idea)) > 60
+    for function in (*working.kernels, *working.helpers):
+        assert f"def {function.__name__}(" in source_of(function)
+    return working
+
+
+@pytest.mark.parametrize(("lab", "name"), METHODS)
+def test_every_method_shows_a_kernel_that_it_runs(lab, name):
+    assert assert_explained(opened(lab, name)).name == name
+
+
+@pytest.mark.parametrize(
+    ("preset", "changes", "kernel"),
+    [
+        ("tour-circle", {}, "anneal_tour"),
+        ("inverse-poisson", {}, "walk"),
+        ("inverse-poisson", {"method.search": "bisection"}, "bisect"),
+        ("box-integral", {"method.points": "antithetic"}, "_uniforms"),
+    ],
+)
+def test_the_kernel_follows_the_problem_and_the_knobs(preset, changes, kernel):
+    lab = load_preset(preset, changes).open(watched=False)
+    assert assert_explained(lab).kernels[0].__name__ == kernel
+
+
+def test_every_simulated_process_shows_its_kernel():
+    tables = LABS["simulate"].rehearsals()
+    names = {assert_explained(load_preset(table).open(watched=False)).name for table in tables}
+    assert names == set(PROCESSES)
+
+
+def test_helpers_bring_the_algorithm_and_leave_out_the_bookkeeping():
+    (working,) = load_preset("hmc").open(watched=False).workings()
+    names = {function.__name__ for function in working.helpers}
+    assert {"leapfrog", "accepts", "drift"} <= names and not {"keep", "note"} & names
