@@ -10,7 +10,9 @@ import time
 
 import pyte
 
-PATIENCE = float(os.environ.get("PATIENCE", 90))  # seconds, enough to compile with an empty cache on a busy machine
+PATIENCE = float(
+    os.environ.get("PATIENCE", 90)
+)  # seconds, enough to compile with an empty cache on a busy machine
 _UNKNOWN_TO_PYTE = re.compile(rb"\x1b\[[<>]\d*u|\x1b\[\?\d+\$p")
 
 

@@ -15,6 +15,7 @@ from mctui.cli.listing import list_command
 from mctui.cli.resume import resume_command
 from mctui.cli.run import INTERRUPTED, run_command
 from mctui.cli.screens import open_command, screenshot_command
+from mctui.cli.serve import serve_command
 from mctui.cli.study import study_command
 from mctui.errors import InputError
 from mctui.text import harmless, suggestion
@@ -72,6 +73,7 @@ for _command in (
     study_command,
     diagnose_command,
     learn_command,
+    serve_command,
 ):
     cli.add_command(_command)
 

@@ -66,7 +66,7 @@ def show(spec: "Spec", theme: str, ascii_only: bool, low_bandwidth: bool, **open
         def leave() -> None:
             try:
                 stop_warming()
-                app.bench._recovery.close(on_purpose=False)
+                app.bench.abandon()
             finally:
                 os._exit(HUNG_UP)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mctui.errors import InputError
 from mctui.lessons.lesson import Lesson, is_lesson, read_lesson
-from mctui.runs.presets import _read_table, originating
+from mctui.runs.presets import originating, read_toml
 from mctui.text import shorten, suggestion
 
 __all__ = ["Lesson", "is_lesson", "lesson_titles", "load_lesson", "shipped_lessons"]
@@ -26,7 +26,7 @@ def lesson_titles(lessons: Mapping[str, Path]) -> dict[str, str]:
 
     def title(path: Path) -> str:
         try:
-            return str(_read_table(path).get("title", ""))
+            return str(read_toml(path).get("title", ""))
         except InputError:
             return ""
 
@@ -43,6 +43,6 @@ def load_lesson(source: str | os.PathLike[str]) -> Lesson:
         hint = suggestion(str(source), lessons, "`mctui list` shows the shipped ones.")
         raise InputError(f"There is no lesson or file called `{shorten(str(source))}`.{hint}")
     name = next((name for name, each in lessons.items() if each == path), path.stem)
-    table = _read_table(path)
+    table = read_toml(path)
     with originating(source):
         return read_lesson(table, name, path.parent)

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 from pydantic import field_validator
 
 from mctui.errors import InputError, about
+from mctui.files.access import located
 from mctui.labs.spec import MOST_STEPS, Spec, View
 from mctui.lessons.checks import Check
 from mctui.lessons.names import check_names
@@ -134,7 +135,7 @@ def read_lesson(table: Mapping[str, Any], name: str, folder: Path) -> Lesson:
             openings.append(_opening(step, solved, file.title, folder))
             with _under("solution"):
                 solved = _solved(openings[-1], step)
-                if _files(solved) - _files(openings[-1]):
+                if set(solved.file_names()) - set(openings[-1].file_names()):
                     raise InputError("A solution cannot open a file. Name it in the preset.")
             check_names(step.check, step.free, openings[-1], solved)
             if step.after == END and solved.lab not in ("optimise", "cipher", "study"):
@@ -163,7 +164,7 @@ def _preset(source: str | dict[str, Any], folder: Path) -> Spec:
     if isinstance(source, dict):
         return _anchored(source, folder)
     if source in shipped():
-        return load_preset(source)
+        return load_preset(shipped()[source])
     path = folder / os.path.expanduser(source)
     if re.fullmatch(r"[\w -]+", source) and not os.path.lexists(path):
         hint = suggestion(source, shipped(), "A file's name ends in `.toml`.")
@@ -173,7 +174,7 @@ def _preset(source: str | dict[str, Any], folder: Path) -> Spec:
 
 def _anchored(table: Mapping[str, Any], folder: Path) -> Spec:
     def absolute(_: str, name: str) -> str:
-        return os.path.abspath(folder / os.path.expanduser(name))
+        return located(name, folder)
 
     resolved = read_spec(table).with_files(absolute).table()
     return load_preset({**resolved, "view": table.get("view", {})})
@@ -183,12 +184,6 @@ def _solved(opening: Spec, step: Step) -> Spec:
     changes = opening.expanded(step.solution)
     spec = changed(opening, changes)
     return spec.doubting_expect() if outdates_expect(changes) else spec
-
-
-def _files(spec: Spec) -> set[str]:
-    names: dict[str, str] = {}
-    spec.with_files(lambda _, name: names.setdefault(name, name))
-    return set(names)
 
 
 @contextmanager

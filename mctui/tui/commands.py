@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from textual.app import SystemCommand
 
+from mctui.files.access import on_offer
 from mctui.labs.registry import LABS
-from mctui.runs.presets import load_preset, shipped_titles
-from mctui.text import harmless
+from mctui.runs.presets import shipped_titles
+from mctui.tui.draw.words import one_line
 from mctui.tui.widgets.pane import title_of
 from mctui.tui.workbench import Workbench
 
@@ -22,8 +23,8 @@ def commands(bench: Workbench) -> Iterator[SystemCommand]:
     for panel in bench.stage.panels:
         show = functools.partial(bench.show_panel, panel)
         yield SystemCommand(f"Show {title_of(panel)}", "A panel", show, discover=False)
-        for kind, suffix in (("SVG", ".svg"), ("text", ".txt")):
-            export = functools.partial(bench.action_export_panel, panel, suffix)
+        for kind, suffix in () if on_offer() else (("SVG", ".svg"), ("text", ".txt")):
+            export = functools.partial(bench.keeper.export_panel, panel, suffix)
             yield SystemCommand(f"Export {title_of(panel)} as {kind}", "A panel", export, False)
     for knobs in (knobs for knobs in bench.knobs if knobs.display):
         zoom = functools.partial(bench.maximize, knobs, container=False)
@@ -36,10 +37,12 @@ def commands(bench: Workbench) -> Iterator[SystemCommand]:
         yield SystemCommand(f"Lab: {name}", "Open its first preset", go, discover=False)
     for name, title in bench.tutor.titles().items():
         begin = functools.partial(bench.tutor.begin_named, name)
-        yield SystemCommand(f"Lesson: {harmless(name)}", harmless(title), begin, discover=False)
+        yield SystemCommand(_plain(f"Lesson: {name}"), _plain(title), begin, discover=False)
     for name, title in shipped_titles().items():
-        yield SystemCommand(f"Preset: {name}", title, functools.partial(_open, bench, name), False)
+        opening = functools.partial(bench.open_named, name)
+        yield SystemCommand(_plain(f"Preset: {name}"), _plain(title), opening, discover=False)
 
 
-def _open(bench: Workbench, name: str) -> None:
-    bench.open(load_preset(name))
+def _plain(text: str) -> str:
+    """The palette reads markup."""
+    return one_line(text).replace("[", "\\[")

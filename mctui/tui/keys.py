@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from mctui.labs.lab import Action
 
+FILES, GUEST = "files", "guest"
+
 
 class Key(NamedTuple):
     keys: str
@@ -12,7 +14,7 @@ class Key(NamedTuple):
     action: str
     hint: str  # empty to leave it out of the footer
     help: str
-    needs: str = ""  # a kind of related run, a knob's key or `lesson`: what it is offered with
+    needs: str = ""  # offered with a kind of related run, a knob's key, a lesson, FILES or GUEST
 
 
 def _related(keys: str, shown: str, kind: str, hint: str, help: str) -> Key:
@@ -47,10 +49,12 @@ KEYS = (
     Key("r", "r", "reset", "reset", "Start again, with the knobs as they stand"),
     Key("e", "e", "edit", "edit", "Edit the model, or type your own"),
     _related("c", "c", "compare", "compare", "Race this method against others, or go back"),
-    Key("s", "s", "save", "save", "Save the run, with its knob turns, as a preset"),
-    Key("S,shift+s", "S", "export_run", "", "Export the run, with its draws, to a folder"),
-    Key("P,shift+p", "P", "export_panel", "", "Export the chosen panel as SVG or text"),
-    Key("R,shift+r", "R", "restore", "", "Restore a model that was never saved"),
+    Key("s", "s", "keep('save')", "save", "Save the run, with its knob turns, as a preset", FILES),
+    Key("s", "s", "keep('save')", "copy", "Copy the run as a preset, to take away", GUEST),
+    _capital("C", "keep('copy')", "", "Copy that preset to the clipboard, also over SSH", FILES),
+    _capital("S", "keep('export_run')", "", "Export the run, with its draws, to a folder", FILES),
+    _capital("P", "keep('export_panel')", "", "Export the chosen panel as SVG or text", FILES),
+    _capital("R", "keep('restore')", "", "Restore a model that was never saved", FILES),
     Key("o", "o", "open", "open", "Open a preset"),
     Key("l", "l", "lab", "lab", "Go to the next lab"),
     Key("L,shift+l", "L", "labs", "", "Choose a lab from a list"),

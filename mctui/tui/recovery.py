@@ -1,12 +1,11 @@
 """Keeps what is typed in the editor until it is saved, and brings it back."""
 
 import asyncio
-import os
 import time
 from typing import TYPE_CHECKING
 
-from mctui.files.access import located
 from mctui.errors import InputError
+from mctui.files.access import located
 from mctui.labs.lab import Source
 from mctui.runs.presets import load_preset
 from mctui.text import harmless

@@ -12,13 +12,14 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from mctui.errors import InputError
+from mctui.files.access import on_offer
 from mctui.labs.lab import Action
 from mctui.labs.spec import Spec
 from mctui.panels import Control, Line, Size, message
 from mctui.runs.runner import FLAT_OUT, Runner, Snapshot
 from mctui.text import count, shorten
 from mctui.tui.draw import draw
-from mctui.tui.keys import EDITOR_HINTS, Key, hints, offered
+from mctui.tui.keys import EDITOR_HINTS, FILES, GUEST, Key, hints, offered
 from mctui.tui.painter import Frame, Painter
 from mctui.tui.theme import palette_of
 from mctui.tui.widgets.bars import LESSONS, HintBar, StatusBar
@@ -133,6 +134,7 @@ class View(Screen[None]):
     def keys(self) -> list[Key]:
         """Those that do something in this lab."""
         met = [*(self.snapshot.related if self.snapshot else ()), *["lesson"] * self.learning]
+        met.append(GUEST if on_offer() else FILES)
         return offered(lambda need: need in met or self.picked_by(need) is not None)
 
     @property

@@ -1,34 +1,29 @@
 """What the keys do."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from pathlib import Path
 from typing import Any, TypeVar
 
 from textual.binding import Binding
 
 from mctui.errors import InputError
+from mctui.files.access import on_offer
 from mctui.labs.lab import Source
 from mctui.labs.registry import LABS
 from mctui.labs.spec import Spec
-from mctui.panels import Control, Option, Panel, message
-from mctui.runs import saved
+from mctui.panels import Control, Option
 from mctui.runs.presets import changed, load_preset, shipped_titles
 from mctui.runs.runner import FLAT_OUT
-from mctui.runs.session import Session
-from mctui.tui.dialogs.exporting import panel_prompt, run_prompt
 from mctui.tui.dialogs.help import Help
 from mctui.tui.dialogs.picker import Picker
-from mctui.tui.dialogs.saving import save_prompt
 from mctui.tui.dialogs.value import value_prompt
 from mctui.tui.dialogs.working import WorkingPage
-from mctui.tui.draw import export
 from mctui.tui.draw.palette import DARK, LIGHT
+from mctui.tui.keeping import Keeper
 from mctui.tui.keys import KEYS, LAB_KEYS, LESSON_KEYS
 from mctui.tui.opening import Opening
 from mctui.tui.recovery import Recovery
-from mctui.tui.theme import palette_of
 from mctui.tui.tutor import Tutor
 from mctui.tui.view import View
 from mctui.tui.widgets.editor import Editor
@@ -55,6 +50,7 @@ class Workbench(View):
         self._opening, self._choosing = opening, opening.choosing
         self.tutor = Tutor(self, opening)
         self._recovery = Recovery(self, opening.drafts)
+        self.keeper = Keeper(self, self._recovery)
         self.set_aside = 0  # unsaved texts that were kept on quitting
 
     def on_mount(self) -> None:
@@ -83,6 +79,10 @@ class Workbench(View):
         self.tutor.show()
 
     def on_unmount(self) -> None:
+        self.abandon()
+
+    def abandon(self) -> None:
+        """The workbench is ending unasked: keep what was typed, to be offered next time."""
         self._recovery.close(on_purpose=False)
 
     async def wait(self, future: Future[T], doing: str = "compiling") -> T:
@@ -252,7 +252,7 @@ class Workbench(View):
         names = [name for name, lab in LABS.items() if lab.opening]
         here = names.index(self.spec.lab) if self.spec.lab in names else 0
         self.minimize()
-        self.open(load_preset(LABS[name or names[(here + 1) % len(names)]].opening))
+        self.open_named(LABS[name or names[(here + 1) % len(names)]].opening)
 
     def action_labs(self) -> None:
         def chosen(name: str | None) -> None:
@@ -312,58 +312,20 @@ class Workbench(View):
         else:
             self.focus_knobs()
 
+    def open_named(self, name: str | None) -> None:
+        try:
+            if name:
+                self.open(load_preset(name))
+        except InputError as error:
+            self.complain(error)
+
     def action_open(self) -> None:
-        def chosen(name: str | None) -> None:
-            try:
-                if name:
-                    self.open(load_preset(name))
-            except InputError as error:
-                self.complain(error)
-
         options = [Option(name, title) for name, title in shipped_titles().items()]
-        self.app.push_screen(
-            Picker("Open a preset", options, free="A name, or a file's path"), chosen
-        )
+        free = "" if on_offer() else "A name, or a file's path"
+        self.app.push_screen(Picker("Open a preset", options, free=free), self.open_named)
 
-    def action_save(self) -> None:
-        """The run is paused first, so that the numbers on the screen are the ones saved."""
-        self._pause()
-        self.app.push_screen(
-            save_prompt(lambda: self.wait(self.runner.ask(Session.preset)), self._saved)
-        )
-
-    def _pause(self) -> None:
-        if self.running:
-            self.action_toggle_run()
-
-    def _saved(self, notice: str) -> None:
-        self._recovery.saved()
-        self.tell(notice, "good")
-
-    def action_export_run(self) -> None:
-        def write(folder: Path, force: bool) -> Awaitable[None]:
-            writing = self.runner.ask(lambda session: saved.export(session, folder, force))
-            return self.wait(writing, "exporting")
-
-        self._pause()
-        self.app.push_screen(run_prompt(write, self._saved))
-
-    def action_export_panel(self, name: str = "", suffix: str = ".svg") -> None:
-        def panel(session: Session) -> Panel:
-            panels = session.lab.settled_look({name: export.SIZE}).panels
-            return panels.get(name, message("This run has no such panel."))
-
-        def drawn() -> Awaitable[Panel]:
-            return self.wait(self.runner.ask(panel), "exporting")
-
-        if name := name or self.stage.current.panel:
-            self._pause()
-            self.app.push_screen(panel_prompt(name, suffix, drawn, palette_of(self.app), self.tell))
-        else:
-            self.tell("There is no panel to export yet.", "muted")
-
-    def action_restore(self) -> None:
-        self._recovery.offer(asked=True)
+    def action_keep(self, action: str) -> None:
+        self.keeper.act(action)
 
     def action_theme(self) -> None:
         self.app.theme = LIGHT.name if self.app.theme == DARK.name else DARK.name

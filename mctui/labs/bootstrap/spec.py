@@ -1,13 +1,12 @@
 """The preset of the bootstrap lab."""
 
-import os
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator, model_validator
 
-from mctui.files.access import located
 from mctui.errors import InputError, ModelError, about
+from mctui.files.access import located
 from mctui.labs.data import DataKeys
 from mctui.labs.lab import Lab
 from mctui.labs.spec import MOST_STEPS, Spec

@@ -1,13 +1,12 @@
 """The preset of the cipher lab."""
 
-import os
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator, model_validator
 
-from mctui.files.access import located
 from mctui.errors import InputError
+from mctui.files.access import located
 from mctui.labs.lab import Lab
 from mctui.labs.spec import STEPS, Spec
 from mctui.methods.cipher.registry import SOLVERS

@@ -1,7 +1,6 @@
 """The preset of the optimise lab."""
 
 import functools
-import os
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,8 +8,8 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator, model_validator
 
-from mctui.files.access import located
 from mctui.errors import InputError
+from mctui.files.access import located
 from mctui.labs.data import LAYOUT_KEYS
 from mctui.labs.lab import Lab
 from mctui.labs.racers import read_racers, write_racers

@@ -1,15 +1,13 @@
 """The preset of the sample lab, and what the other labs that sample share with it."""
 
 import contextlib
-import os
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_serializer, field_validator
 
-from mctui.files.access import located
-from mctui.model.targets import data_sets
 from mctui.errors import InputError
+from mctui.files.access import located
 from mctui.files.layout import Layout
 from mctui.labs.data import LAYOUT_KEYS
 from mctui.labs.lab import Lab
@@ -20,7 +18,7 @@ from mctui.methods.method import read_method
 from mctui.methods.registry import SAMPLERS
 from mctui.methods.sampler import Sampler
 from mctui.model.build import build_model, names_used
-from mctui.model.targets import built_in_targets
+from mctui.model.targets import built_in_targets, data_sets
 from mctui.settings import Slider
 
 MOST_CHAINS = 1024

@@ -46,10 +46,7 @@ def save_prompt(preset: Callable[[], Awaitable[Spec]], done: Callable[[str], Non
         path = typed_path(text, ".toml")
         if os.path.isfile(path):
             consent.require(path, f"`{path}` exists.")
-        spec = await preset()
-        save_preset(
-            spec.model_copy(update={"view": spec.view.model_copy(update={"pause": True})}), path
-        )
+        save_preset(await preset(), path)
         typed = f"./{path}" if str(path).startswith("-") else str(path)
         done(f"✓ Saved. Replay it with: mctui run {shlex.quote(typed)}")
 

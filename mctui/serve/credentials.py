@@ -1,0 +1,83 @@
+"""The host key, and what a visitor must show to come in."""
+
+import hmac
+import os
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+import asyncssh
+
+from mctui.errors import InputError, reason
+from mctui.files.text import read_bytes, read_text
+
+_MOST_BYTES = 2**22
+
+
+def new_passcode() -> str:
+    """Six syllables, which are easy to read out and hold 36 bits."""
+    syllables = [secrets.choice("bdfgkmnprstvz") + secrets.choice("aeiou") for _ in range(6)]
+    return "-".join(syllables[place] + syllables[place + 1] for place in (0, 2, 4))
+
+
+@dataclass(frozen=True)
+class Credential:
+    passcode: str | None
+    keys: asyncssh.SSHAuthorizedKeys | None
+
+    def admits_passcode(self, typed: str) -> bool:
+        expected = (self.passcode or "").encode(errors="replace")
+        return bool(expected) and hmac.compare_digest(typed.encode(errors="replace"), expected)
+
+    def admits_key(self, key: asyncssh.SSHKey, address: str) -> bool:
+        return self.keys is not None and self.keys.validate(key, address, address) is not None
+
+
+def read_keys(path: Path | None) -> asyncssh.SSHAuthorizedKeys | None:
+    if path is None:
+        return None
+    text = read_text(path, _MOST_BYTES)
+    if "PRIVATE KEY" in text:
+        raise InputError(f"`{path}` is a private key. Give the public one, which ends in `.pub`.")
+    lines = [line.strip() for line in text.split("\n")]
+    keys = {number: line for number, line in enumerate(lines, 1) if line[:1] not in ("", "#")}
+    for number, line in keys.items():
+        try:
+            asyncssh.import_authorized_keys(line)
+        except ValueError:
+            cause = "is not a public key, such as `ssh-ed25519 AAAA... name`"
+            raise InputError(f"Line {number} of `{path}` {cause}.") from None
+    if not keys:
+        raise InputError(f"`{path}` holds no public key.")
+    return asyncssh.import_authorized_keys("\n".join(keys.values()))
+
+
+def host_key(path: Path) -> asyncssh.SSHKey:
+    """Made on first use. Students' clients remember it, so one that exists is never replaced."""
+    try:
+        if not os.path.lexists(path):
+            _create(path)
+        if path.is_file() and path.stat().st_mode & 0o077:
+            path.chmod(0o600)
+    except OSError as error:
+        cause = f"The host key `{path}` cannot be kept: {reason(error)}."
+        raise InputError(f"{cause} Choose another place with --host-key.") from None
+    raw = read_bytes(path, _MOST_BYTES)
+    try:
+        return asyncssh.import_private_key(raw)
+    except ValueError:
+        cause = f"`{path}` is not a private key without a passphrase."
+        raise InputError(f"{cause} Move it away, and a new host key is made.") from None
+
+
+def _create(path: Path) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        with open(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+            file.write(asyncssh.generate_private_key("ssh-ed25519").export_private_key())
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,209 @@
+"""A guest's process: shuts itself in, and runs a workbench on the terminal that it was given."""
+
+import contextlib
+import fcntl
+import importlib
+import json
+import os
+import pkgutil
+import signal
+import socket
+import sys
+import sysconfig
+import termios
+import threading
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import mctui
+from mctui.errors import InputError
+from mctui.files.access import Offer, confine
+from mctui.jit.cache import cache_folder
+from mctui.labs.spec import Spec
+from mctui.lessons.catalogue import lesson_titles, load_lesson, shipped_lessons
+from mctui.runs.changes import parse_assignment
+from mctui.runs.presets import load_preset, preset_text, shipped, shipped_titles
+from mctui.serve.folder import survey
+from mctui.serve.request import Request
+from mctui.serve.walls import limit_resources, wall_in
+from mctui.text import harmless, shorten, suggestion
+from mctui.tui.app import WorkbenchApp
+from mctui.tui.hangup import on_hang_up
+from mctui.tui.opening import Opening
+from mctui.tui.wire.cells import Picture
+from mctui.tui.wire.terminal import Terminal
+
+_BAD_INPUT = 2
+
+
+def preload() -> None:
+    """All that guests can share. It starts no thread, since a fork would lose it."""
+    for module in pkgutil.walk_packages(mctui.__path__, "mctui."):
+        if module.name.startswith(("mctui.labs.", "mctui.tui.")):
+            importlib.import_module(module.name)
+    for name in ("textual.drivers.linux_driver", "textual.command", "pygments.lexers.python"):
+        importlib.import_module(name)
+    mctui.run("banana", set={"steps": 200, "warmup": 100})
+
+
+class _Link:
+    """To the server, whose `seat.py` lists the messages."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._socket = socket.socket(fileno=descriptor)
+        self._socket.setblocking(True)
+        self._lines, self._lock = self._socket.makefile("rb"), threading.Lock()
+
+    def send(self, **message: Any) -> None:
+        with self._lock, contextlib.suppress(OSError):
+            self._socket.sendall(json.dumps(message).encode() + b"\n")
+
+    def receive(self) -> dict[str, Any]:
+        with contextlib.suppress(OSError, ValueError):
+            return json.loads(self._lines.readline())
+        os._exit(0)
+
+
+class GuestApp(WorkbenchApp):
+    CSS_PATH = Path(mctui.__file__).with_name("tui") / "app.tcss"  # type: ignore[assignment]
+
+    def __init__(self, opening: Opening, request: Request, link: _Link, presents: bool) -> None:
+        super().__init__(opening, f"mctui-{request.theme}", request.terminal)
+        self._link, self._presents = link, presents
+        self._published: Spec | None = None
+        self._broadcast: Picture = []
+        threading.Thread(target=self._obey, daemon=True).start()
+
+    def on_mount(self) -> None:
+        # Textual would take the end of a freeze for `fg`, and start its driver a second time.
+        signal.signal(signal.SIGCONT, signal.SIG_DFL)
+
+    def _obey(self) -> None:
+        while True:
+            match self._link.receive():
+                case {"share": cores}:
+                    self.pace.share(cores)
+                case {"hold": seconds} if self.pace.link.wait < seconds:
+                    self.pace.link.spend(seconds * self.terminal.bytes_a_second)
+
+    def shows(self, picture: Picture) -> None:
+        snapshot = self.bench.snapshot
+        if snapshot and snapshot.spec is not self._published:
+            self._published = snapshot.spec
+            spec = snapshot.spec.standalone()
+            self._link.send(preset=spec.table(), text=preset_text(spec))
+        if self._presents:
+            old, self._broadcast = self._broadcast, picture
+            rows = {y: row for y, row in enumerate(picture) if y >= len(old) or row != old[y]}
+            self._link.send(rows=rows, height=len(picture))
+
+    def _handle_exception(self, error: Exception) -> NoReturn:
+        """A report names the server's files and shows its variables, so only the log gets it."""
+        cause = getattr(error, "error", error)  # a worker's failure wraps it
+        if isinstance(cause, MemoryError):
+            self._link.send(memory=True)
+        else:
+            os.write(2, harmless("".join(traceback.format_exception(cause))).encode())
+        os._exit(1)
+
+    def panic(self, *renderables: Any) -> NoReturn:
+        self._handle_exception(sys.exception() or RuntimeError("Textual gave up."))  # type: ignore[arg-type]
+
+    def deliver_screenshot(self, *args: Any, **options: Any) -> None:
+        """Guests write no files."""
+
+
+def main(terminal: int, link_descriptor: int) -> NoReturn:
+    os.setsid()
+    fcntl.ioctl(terminal, termios.TIOCSCTTY, 0)
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    for early_key in (signal.SIGINT, signal.SIGQUIT):
+        signal.signal(early_key, signal.SIG_IGN)
+    link = _Link(link_descriptor)
+    link.send(pid=os.getpid())
+    order = link.receive()
+    # Textual draws on `sys.__stderr__`. Descriptor 2 stays the server's log.
+    os.dup2(terminal, 0)
+    os.dup2(terminal, 1)
+    screen = os.fdopen(terminal, "w", encoding="utf-8", errors="replace")
+    vars(sys)["__stderr__"] = screen
+    on_hang_up(lambda: os._exit(0))
+
+    given = order["request"]
+    request = Request(**{**given, "terminal": Terminal(**given["terminal"])})
+    offer = _shut_in(order["folder"] and Path(order["folder"]), order["memory"])
+    status = 0
+    try:
+        if request.words == ["list"]:
+            screen.write(harmless(_listing(offer)))
+        else:
+            sys.setswitchinterval(0.001)
+            GuestApp(_opening(request, offer), request, link, order["presents"]).run()
+    except InputError as error:
+        status = _BAD_INPUT
+        screen.write(f"{error}\n")
+    screen.flush()
+    link.send(status=status)
+    os._exit(status)
+
+
+def _shut_in(folder: Path | None, memory_bytes: int) -> Offer:
+    limit_resources(memory_bytes)
+    offer, _ = survey(folder)
+    program = [Path(mctui.__file__).parent, *_libraries()]
+    content = [path.parent for path in (*shipped().values(), *shipped_lessons().values())]
+    cache = cache_folder()
+    os.chdir(folder or "/")
+    os.environ.clear()
+    os.environ["MCTUI_THREADS"] = "1"
+    sys.dont_write_bytecode = True
+    confine(offer)
+    wall_in({*program, *content}, offer.files, cache)
+    return offer
+
+
+def _libraries() -> Sequence[Path]:
+    """The standard library, and wherever the packages that mctui imports are installed."""
+    standard = [Path(sysconfig.get_path(name)) for name in ("stdlib", "platstdlib")]
+    installed = [Path(entry) for entry in sys.path if Path(entry).name.endswith("-packages")]
+    loaded = (getattr(sys.modules[name], "__file__", None) for name in ("numba", "textual"))
+    return [*standard, *installed, *(Path(file).parents[1] for file in loaded if file)]
+
+
+def _opening(request: Request, offer: Offer) -> Opening:
+    common: dict[str, Any] = {"lessons": offer.lessons, "presenting": request.presenting}
+    if request.words[:1] == ["learn"]:
+        if request.words[1:]:
+            lesson = load_lesson(_lesson_path(request.words[1], offer))
+            return Opening(lesson.openings[0], lesson=lesson, **common)
+        common["choosing"] = True
+    changes = dict(map(parse_assignment, request.assignments))
+    changes |= {} if request.seed is None else {"seed": request.seed}
+    named = [word for word in request.words if word != "learn"]
+    source = request.table or next(iter([*named, *offer.presets]), "banana")
+    return Opening(load_preset(source, changes), **common)
+
+
+def _lessons(offer: Offer) -> dict[str, Path]:
+    return {**offer.lessons, **shipped_lessons(), **offer.lessons}
+
+
+def _lesson_path(name: str, offer: Offer) -> Path:
+    lessons = _lessons(offer)
+    if name not in lessons:
+        hint = suggestion(name, lessons, "`learn` alone lists them.")
+        raise InputError(f"This server has no lesson called `{shorten(name)}`.{hint}")
+    return lessons[name]
+
+
+def _listing(offer: Offer) -> str:
+    sections = {
+        "Presets": shipped_titles(),
+        "Lessons (learn NAME)": lesson_titles(_lessons(offer)),
+    }
+    return "".join(
+        f"{heading}\n" + "".join(f"  {name:<26} {title}\n" for name, title in entries.items())
+        for heading, entries in sections.items()
+    )

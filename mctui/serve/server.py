@@ -1,0 +1,89 @@
+"""Listens until it is told to stop, and leaves nothing behind."""
+
+import asyncio
+import contextlib
+import os
+import resource
+import signal
+from collections.abc import Callable
+
+import asyncssh
+
+from mctui.errors import InputError, reason
+from mctui.runs.warm import warming_cache
+from mctui.serve.door import LOGIN_SECONDS, Door, Lobby
+from mctui.serve.nursery import Nursery
+from mctui.serve.room import Room
+from mctui.serve.rules import Rules
+
+_KEEPALIVE_SECONDS = 15  # a link that misses three is dead
+
+
+async def serve(
+    address: tuple[str, int],
+    key: asyncssh.SSHKey,
+    lobby: Lobby,
+    rules: Rules,
+    ready: Callable[[int], None],
+) -> None:
+    """`ready` is given the port once it is open."""
+    _allow_many_files()
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as by nohup
+            loop.add_signal_handler(number, stop.set)
+    with contextlib.closing(Nursery()) as nursery, warming_cache():
+        room = Room(rules, nursery)
+        listener = await _listen(address, key, lobby, room)
+        supervisor = asyncio.create_task(room.supervise())
+        try:
+            ready(listener.get_port())
+            await stop.wait()
+        finally:
+            supervisor.cancel()
+            listener.close()
+            room.stop()
+            if room.visits:
+                await asyncio.wait(room.visits, timeout=2)
+                await asyncio.sleep(0.2)  # for the farewells to arrive
+            for door in list(lobby.doors):
+                door.connection.abort()
+
+
+async def _listen(
+    address: tuple[str, int], key: asyncssh.SSHKey, lobby: Lobby, room: Room
+) -> asyncssh.SSHAcceptor:
+    try:
+        return await asyncssh.listen(
+            *address,
+            config=None,
+            server_factory=lambda: Door(lobby),
+            server_host_keys=[key],
+            server_version="mctui",
+            process_factory=room.visit,
+            encoding=None,
+            line_editor=False,
+            agent_forwarding=False,
+            x11_forwarding=False,
+            allow_scp=False,
+            gss_host=None,
+            login_timeout=LOGIN_SECONDS,
+            keepalive_interval=_KEEPALIVE_SECONDS,
+            keepalive_count_max=3,
+            reuse_address=True,
+        )
+    except (OSError, UnicodeError) as error:
+        number = getattr(error, "errno", None) or 0
+        why = os.strerror(number).lower() if number > 0 else reason(error)
+        place = f"{address[0]}, port {address[1]}"
+        raise InputError(
+            f"Cannot listen on {place}: {why}. Try another --host or --port."
+        ) from None
+
+
+def _allow_many_files() -> None:
+    """A guest takes five descriptors, and the usual limit may be as low as 256."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with contextlib.suppress(OSError, ValueError):
+        most = 8192 if hard == resource.RLIM_INFINITY else min(hard, 8192)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, most), hard))
