@@ -14,7 +14,7 @@ from mctui.runs.changes import under
 from mctui.runs.session import Session
 
 _IDLE = ("title", "about", "expect", "format", "stop_at", "seed", "view")  # these solve nothing
-_TEXTS = ("model", "matrix", "transition", "maximise", "minimise", "statistics", "queue")
+_TEXTS = ("model", "matrix", "transition", "maximise", "minimise", "queue")
 # What the editor rewrites along with the text.
 _WITH_A_TEXT = ("target.constants", "target.ranges", "estimate", "start", "steps", "view")
 
@@ -54,6 +54,9 @@ class Judge:
         if "target.name" in asked:
             self._free += ["target", *_WITH_A_TEXT]
         self._watched = [check.knob for check in step.check if check.knob]
+        panels = [name for group in session.lab.layout for name in group]
+        if step.panel and step.panel not in panels:
+            raise unknown("panel", step.panel, panels, "panel")
         if not any(under(key, ["estimate"]) for key in self._free):
             self._check_names(session)
 
@@ -95,7 +98,8 @@ class Judge:
     def _complaint(self, held: Sequence[str], knobs: Mapping[str, Any]) -> str:
         key = min(held, key=lambda key: (not key.endswith(".name"), key))
         first = self._first.get(key)
-        if first is None or key not in knobs or (first != shown(first) and isinstance(first, str)):
+        too_long = isinstance(first, str) and first != shown(first)
+        if first is None or key not in knobs or too_long:
             return "This is another problem than the task's."
         return f"This task is about {knob_label(key)} {shown(first)}: put that back."
 

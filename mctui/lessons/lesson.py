@@ -125,6 +125,8 @@ def read_lesson(table: Mapping[str, Any], name: str, folder: Path) -> Lesson:
     if isinstance(table.get("step"), dict):
         raise InputError("Begin each step with `[[step]]`, in double brackets.", "step")
     file = _File.read(dict(table))
+    if not file.title.strip():
+        raise InputError("This must not be empty.", "title")
     if not 1 <= len(file.step) <= MOST_LESSON_STEPS:
         raise InputError(f"A lesson has from 1 to {MOST_LESSON_STEPS} steps.", "step")
     openings: list[Spec] = []

@@ -37,6 +37,7 @@ def written(folder, text, encoding="utf-8"):
     ("old", "new", "message"),
     [
         ("format = 1", "format = 2", "format: This release reads lessons of format 1, not 2"),
+        ("Où est le mode?", "", "title: This must not be empty"),
         ("[[step]]", "[step]", "step: Begin each step with `[[step]]`"),
         ("[[step]]", "[[steps]]", "steps: There is no such key. Did you mean `step`?"),
         ("task =", "tsak =", "step[1].tsak: There is no such key. Did you mean `task`?"),

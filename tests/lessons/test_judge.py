@@ -119,6 +119,8 @@ def test_a_name_that_only_the_running_lab_knows_is_checked_when_the_step_opens()
     keys = {"preset": "three-state", "set": {}, "solution": {"target.constants.p": 0.3}}
     with pytest.raises(InputError, match=r"check\[1\].estimate: .*Did you mean `middle`"):
         player({"estimate": "midle", "least": 0}, **keys)
+    with pytest.raises(InputError, match="panel: This run has no panel `cloud`"):
+        player(BAND, panel="cloud")
 
 
 def test_a_reading_shows_on_which_side_of_a_limit_it_is():

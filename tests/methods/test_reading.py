@@ -6,6 +6,7 @@ import pytest
 from mctui.errors import InputError
 from mctui.labs.registry import LABS
 from mctui.labs.simulate.lab import PROCESSES
+from mctui.methods.optimise.anneal import anneal
 from mctui.methods.reading import source_of
 from mctui.runs.presets import load_preset
 
@@ -33,9 +34,11 @@ def opened(lab, name):
     pytest.fail(f"no target here suits {name}")
 
 
-def entered(lab):
-    """The code that is entered while the lab steps. A compiled kernel is entered by its stand-in."""
-    seen = set()
+def is_entered(function, lab):
+    """As the lab steps. Compiled code is entered through a stand-in, and a closure counts for the
+    function that made it. Some labs work ahead, in blocks, so the steps grow until one is due."""
+    code, seen = inspect.unwrap(function).__code__, set()
+    wanted = {code, *filter(inspect.iscode, code.co_consts)}
 
     def watch(frame, event, _):
         if event == "call":
@@ -44,17 +47,17 @@ def entered(lab):
 
     sys.setprofile(watch)
     try:
-        for _ in range(3):
-            lab.advance(4096 if lab.spec.lab == "generate" else 1)
+        for power in range(14):
+            if not wanted & seen:
+                lab.advance(2**power)
     finally:
         sys.setprofile(None)
-    return seen
+    return bool(wanted & seen)
 
 
 def assert_explained(lab):
     (working,) = lab.workings()
-    code = inspect.unwrap(working.kernels[0]).__code__
-    assert entered(lab) & {code, *filter(inspect.iscode, code.co_consts)}
+    assert is_entered(working.kernels[0], lab)
     assert working.help and working.citation and len(" ".join(working.idea)) > 60
     for function in (*working.kernels, *working.helpers):
         assert f"def {function.__name__}(" in source_of(function)
@@ -78,6 +81,7 @@ def test_every_method_shows_a_kernel_that_it_runs(lab, name):
 def test_the_kernel_follows_the_problem_and_the_knobs(preset, changes, kernel):
     lab = load_preset(preset, changes).open(watched=False)
     assert assert_explained(lab).kernels[0].__name__ == kernel
+    assert not is_entered(anneal, lab)
 
 
 def test_every_simulated_process_shows_its_kernel():

@@ -46,6 +46,7 @@ async def test_a_lesson_is_played_to_its_end_by_keys_and_is_then_ticked(state, m
         await screen.sees("Hint: A chain that seldom moves")
         await screen.type("\n0.3\n")
         await screen.sees("Done:", "✓ The stationary law is the same")
+        await screen.caught_up()
         step = screen.step
         await screen.press("N")
         await screen.sees("2/4", "period 1, wanted 2")
