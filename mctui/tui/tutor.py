@@ -67,8 +67,9 @@ class Tutor:
             {**own, **{n: p for n, p in shipped_lessons().items() if n not in own}}
         )
 
-    def choose(self) -> None:
-        """The cursor starts on the first unfinished lesson after this one."""
+    def choose(self, alone: bool = False) -> None:
+        """The cursor starts on the first unfinished lesson after this one. `alone` hides a
+        workbench that has yet to be drawn."""
         titles = self.titles()
         names = list(titles)
         here = names.index(self.lesson.name) + 1 if self.lesson and self.lesson.name in names else 0
@@ -77,7 +78,8 @@ class Tutor:
             Option(name, f"{'✓' if name in self._progress else ' '} {title}")
             for name, title in titles.items()
         ]
-        self._bench.app.push_screen(Picker("Lessons", options, next(ahead, "")), self.begin_named)
+        picker = Picker("Lessons", options, next(ahead, "")).set_class(alone, "alone")
+        self._bench.app.push_screen(picker, self.begin_named)
 
     def begin_named(self, name: str | None) -> None:
         if name is None:

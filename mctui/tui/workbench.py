@@ -52,7 +52,7 @@ class Workbench(View):
 
     def __init__(self, opening: Opening) -> None:
         super().__init__(opening.spec, opening.presenting)
-        self._opening, self._choosing = opening, opening.choosing
+        self._opening = opening
         self.tutor = Tutor(self, opening)
         self._recovery = Recovery(self, opening.drafts)
         self.set_aside = 0  # unsaved texts that were kept on quitting
@@ -70,14 +70,13 @@ class Workbench(View):
             self.tutor.begin(self._opening.lesson)
             return
         self.open(self.spec)
-        if not self._choosing:
+        if self._opening.choosing:
+            self.tutor.choose(alone=True)
+        else:
             self._recovery.offer(asked=False)
 
     def frame_shown(self) -> None:
         self.tutor.painted()
-        if self._choosing and self.frame and self.frame.drawings:
-            self._choosing = False
-            self.call_after_refresh(self.tutor.choose)
 
     def show_lesson(self) -> None:
         self.tutor.show()

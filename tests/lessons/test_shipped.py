@@ -12,7 +12,7 @@ FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "lesson" / "les
 @pytest.mark.parametrize("source", [*shipped_lessons(), FORMAT_1], ids=lambda s: Path(s).stem)
 def test_no_task_holds_before_its_solution_and_each_does_soon_after(source):
     lesson = load_lesson(source)
-    played = list(rehearse(lesson, idle=5))
+    played = list(rehearse(lesson, idle=4))
     assert [each.fault for each in played] == [""] * len(lesson.steps)
     assert not any(each.before.waiting and each.step.wait == "end" for each in played)
     assert max(each.seconds for each in played) < 12

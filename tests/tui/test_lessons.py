@@ -27,7 +27,7 @@ async def opened(size=(80, 24), lesson=None, **fields):
     spec = lesson.openings[0] if lesson else load_preset("goldilocks", {"view.speed": 1})
     async with WorkbenchApp(Opening(spec, lesson=lesson, **fields)).run_test(size=size) as pilot:
         screen = Driver(pilot)
-        await screen.until(lambda: screen.bench.frame and screen.bench.frame.drawings)
+        await screen.until(lambda: screen.bench.frame)
         yield screen
 
 
