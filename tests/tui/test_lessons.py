@@ -27,7 +27,7 @@ async def opened(size=(80, 24), lesson=None, **fields):
     spec = lesson.openings[0] if lesson else load_preset("goldilocks", {"view.speed": 1})
     async with WorkbenchApp(Opening(spec, lesson=lesson, **fields)).run_test(size=size) as pilot:
         screen = Driver(pilot)
-        await screen.until(lambda: screen.bench.frame and screen.bench.frame.drawings)
+        await screen.until(lambda: screen.bench.frame)
         yield screen
 
 
@@ -46,6 +46,7 @@ async def test_a_lesson_is_played_to_its_end_by_keys_and_is_then_ticked(state, m
         await screen.sees("Hint: A chain that seldom moves")
         await screen.type("\n0.3\n")
         await screen.sees("Done:", "✓ The stationary law is the same")
+        await screen.caught_up()
         step = screen.step
         await screen.press("N")
         await screen.sees("2/4", "period 1, wanted 2")
