@@ -19,8 +19,8 @@ from pseudo_terminal import DOWN, RIGHT, Terminal, quantiles, terminal
 
 import mctui
 
-VIEWERS, GUESTS, SECONDS = 30, 12, 30
-FLIPS = (b"uniform", b"normal ")  # what the `step` knob says after each press
+VIEWERS, GUESTS, SECONDS = 30, 12, 20
+FLIPS = (b"uniform", b"normal")  # what the `step` knob says after each press
 FRAME = b"\x1b[0m"  # ends every update
 
 
@@ -133,7 +133,7 @@ def alone() -> float:
             crowd = Crowd([guest])
             crowd.until_running()
             settle(crowd, [guest])
-            quiet, typing = crowd.watch(15), crowd.watch(SECONDS, [guest])
+            quiet, typing = crowd.watch(8), crowd.watch(SECONDS, [guest])
             guest.send(b" ")
             crowd.watch(3)
             paused = crowd.watch(5)["kB"][0]
