@@ -27,11 +27,8 @@ bench: $(VENV)/.dev
 docs: $(VENV)/.run
 	$(BIN)/python docs/reference.py
 
-screenshots: $(VENV)/.run
-	$(BIN)/mctui screenshot banana -o screenshots/banana.svg
-	$(BIN)/mctui screenshot cipher --set steps=4800 -o screenshots/cipher.svg
-	$(BIN)/mctui screenshot tour -o screenshots/tour.svg
-	$(BIN)/mctui screenshot goldilocks --size 80x24 -o screenshots/goldilocks-80x24.svg
+screenshots: $(VENV)/.dev
+	$(BIN)/python tools/screenshots.py
 
 clean:
 	rm -rf $(VENV)

@@ -1,12 +1,19 @@
+import codecs
+import glob
 import re
 import runpy
+import shlex
 import tomllib
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import mctui
+from mctui.cli.main import cli
+from mctui.cli.serve import serve_command
 from mctui.labs.spec import WARNING_CODES
 from mctui.methods.sampler import Sampler
 from mctui.model.build import build_model
@@ -44,6 +51,29 @@ def test_example_presets_pass_their_checks(code):
 @examples("model")
 def test_example_models_build(code):
     assert build_model(code).names
+
+
+@examples("sh")
+def test_example_commands_run(code, tmp_path, monkeypatch):
+    """Those that open the screen get as far as asking for a terminal. Studies are cut short."""
+    monkeypatch.chdir(tmp_path)
+    Path("secret.txt").write_text(codecs.encode("Meet me by the old bridge at noon. " * 3, "rot13"))
+    for chain_number in (1, 2):
+        draws = np.random.default_rng(chain_number).normal(size=500)
+        np.savetxt(f"output_{chain_number}.csv", draws, header="x", comments="")
+    for line in code.splitlines():
+        program, *words = shlex.split(line, comments=True)
+        if program == "python":
+            assert (ROOT / words[0]).is_file()
+        elif program == "make":
+            assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
+        elif words[:1] == ["serve"]:
+            serve_command.make_context("serve", words[1:])
+        elif program == "mctui":
+            words = [name for word in words for name in sorted(glob.glob(word)) or [word]]
+            words += ["--repeat", "2", "--jobs", "1"] * (words[:1] == ["study"])
+            done = CliRunner().invoke(cli, words)
+            assert done.exit_code == 0 or "needs a terminal" in done.stderr, (line, done.output)
 
 
 def test_the_methods_page_is_up_to_date():

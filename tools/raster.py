@@ -56,6 +56,6 @@ def _cell(character: str, ink: int, width: int) -> Image.Image:
 def picture(app: App, cell_width: int = 8) -> Image.Image:
     image = Image.new("RGB", (app.size.width * cell_width, app.size.height * 2 * cell_width))
     for y, strip in enumerate(app.screen._compositor.render_strips()):
-        for x, cell in enumerate(zip(*row_of(strip), strict=True)):
+        for x, cell in enumerate(zip(*row_of(list(strip)), strict=True)):
             image.paste(_cell(*cell, cell_width), (x * cell_width, 2 * y * cell_width))
     return image

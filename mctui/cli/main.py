@@ -1,6 +1,7 @@
 """The `mctui` command. Each subcommand imports what it needs only when it runs."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -94,6 +95,9 @@ def _interrupt(*_: object) -> NoReturn:
 
 def main() -> NoReturn:
     signal.signal(signal.SIGINT, _interrupt)
+    # Imports and numba make many lasting objects; collecting at the usual rate adds a fifth.
+    gc.set_threshold(20_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every package for some
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

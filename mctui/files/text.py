@@ -1,5 +1,7 @@
 """Reads text files."""
 
+import contextlib
+import hashlib
 from itertools import islice
 from pathlib import Path
 
@@ -16,6 +18,15 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     if len(raw) > most_bytes:
         raise InputError(f"`{path}` is larger than the limit of {most_bytes // 2**20} MiB.")
     return raw
+
+
+def digest_of(path: Path) -> str | None:
+    """None unless it is a file that can be read."""
+    with contextlib.suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
 
 
 def read_text(path: Path, most_bytes: int) -> str:

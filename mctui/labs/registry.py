@@ -1,25 +1,46 @@
 """The labs, by the name that a preset's `lab` key gives. The first is the default."""
 
-from mctui.labs.bootstrap.spec import BootstrapSpec
-from mctui.labs.cipher.spec import CipherSpec
-from mctui.labs.compare.spec import CompareSpec, SweepSpec
-from mctui.labs.diagnose.spec import DiagnoseSpec
-from mctui.labs.generate.spec import GenerateSpec
-from mctui.labs.optimise.spec import OptimiseSpec
-from mctui.labs.sample.spec import SampleSpec
-from mctui.labs.simulate.spec import SimulateSpec
-from mctui.labs.spec import Spec
-from mctui.labs.study.spec import StudySpec
+import importlib
+from collections.abc import Iterator, Mapping
 
-LABS: dict[str, type[Spec]] = {
-    "sample": SampleSpec,
-    "compare": CompareSpec,
-    "sweep": SweepSpec,
-    "optimise": OptimiseSpec,
-    "generate": GenerateSpec,
-    "simulate": SimulateSpec,
-    "bootstrap": BootstrapSpec,
-    "cipher": CipherSpec,
-    "study": StudySpec,
-    "diagnose": DiagnoseSpec,
+from mctui.labs.spec import Spec
+
+_SPECS = {
+    "sample": "sample.spec.SampleSpec",
+    "compare": "compare.spec.CompareSpec",
+    "sweep": "compare.spec.SweepSpec",
+    "optimise": "optimise.spec.OptimiseSpec",
+    "generate": "generate.spec.GenerateSpec",
+    "simulate": "simulate.spec.SimulateSpec",
+    "bootstrap": "bootstrap.spec.BootstrapSpec",
+    "cipher": "cipher.spec.CipherSpec",
+    "study": "study.spec.StudySpec",
+    "diagnose": "diagnose.spec.DiagnoseSpec",
 }
+
+# The labs that have a tab, and the preset behind each.
+TABS = {
+    "sample": "banana",
+    "optimise": "tour",
+    "generate": "lcg",
+    "simulate": "buffon",
+    "bootstrap": "bootstrap-mean",
+    "cipher": "cipher",
+}
+
+
+class _Labs(Mapping[str, type[Spec]]):
+    """A lab is imported when it is first wanted, so that the first frame waits for only one."""
+
+    def __getitem__(self, name: str) -> type[Spec]:
+        module, _, spec = _SPECS[name].rpartition(".")
+        return getattr(importlib.import_module(f"mctui.labs.{module}"), spec)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_SPECS)
+
+    def __len__(self) -> int:
+        return len(_SPECS)
+
+
+LABS = _Labs()

@@ -73,7 +73,6 @@ class Spec(Settings):
     most_estimates: ClassVar[int] = 1000  # entries of `[estimate]`, if the lab has one
     own_warnings: ClassVar[tuple[str, ...]] = ()  # codes that only this lab raises
     seeded: ClassVar[bool] = True  # whether its numbers depend on the seed
-    opening: ClassVar[str] = ""  # the preset behind the lab's tab, if it has one
 
     format: int = PRESET_FORMAT
     lab: str

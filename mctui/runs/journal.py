@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from mctui.errors import InputError
-from mctui.files.text import read_bytes
+from mctui.files.text import digest_of, read_bytes
 from mctui.files.writing import write_text
 from mctui.labs.spec import Spec
 
@@ -74,7 +73,6 @@ def _identity(spec: Spec) -> dict[str, Any]:
     """A preset with each file's name replaced by a digest of it, so that folders may move."""
 
     def digest(_: str, name: str) -> str:
-        raw = read_bytes(Path(name), _MOST_BYTES) if os.path.isfile(name) else name.encode()
-        return hashlib.sha256(raw).hexdigest()
+        return digest_of(Path(name)) or hashlib.sha256(name.encode()).hexdigest()
 
     return json.loads(json.dumps(spec.with_files(digest).table()))

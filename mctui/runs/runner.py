@@ -19,6 +19,8 @@ from mctui.runs.session import Session
 T = TypeVar("T")
 FLAT_OUT = 0
 _KINDS = ("compare", "sweep", "study")
+# Between chunks the chains wait for the interpreter, which the screen holds much of the time.
+_CHUNK_SECONDS = 0.035
 _TICK = 1 / 30  # the least time between chunks at a set speed
 
 
@@ -217,7 +219,8 @@ class Runner:
             steps = int((now - self._due) * speed)
         left = session.lab.last_step - session.lab.step
         if steps:
-            taken = session.advance(min(steps, left) if spec.view.pause and left > 0 else steps)
+            most = min(steps, left) if spec.view.pause and left > 0 else steps
+            taken = session.advance(most, _CHUNK_SECONDS)
             self.pace.sampling.spend(time.thread_time() - used)
             self._due = now if speed == FLAT_OUT else self._due + taken / speed
             self._running = not (session.lab.finished or (spec.view.pause and taken == left))

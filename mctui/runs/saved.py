@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import hashlib
 import json
 import os
 import re
@@ -16,6 +15,7 @@ from typing import Any
 
 from mctui.errors import InputError, reason
 from mctui.files.stan import write_chain
+from mctui.files.text import digest_of
 from mctui.files.writing import PARTIAL, replacing, write_text
 from mctui.labs.spec import Spec
 from mctui.results import Caution, Result
@@ -55,20 +55,18 @@ class SavedRun:
         inputs: dict[str, Any] = {}
 
         def copied(_: str, name: str) -> str:
-            digest = _digest(Path(name))
+            digest = digest_of(Path(name))
             if digest is None:
                 return name  # opening the run says why
             copy = f"input-{digest[:8]}-{_COPY.sub('', Path(name).name)[-100:]}"
-            if _digest(folder / copy) != digest:
+            if digest_of(folder / copy) != digest:
                 with open(name, "rb") as source, replacing(folder / copy) as file:
                     shutil.copyfileobj(source, file)
             places = [name, os.path.relpath(name, folder.resolve())]
             inputs[copy] = {"sha256": digest, "originals": places}
             return os.path.abspath(folder / copy)
 
-        if not spec.expect_holds:
-            spec = spec.model_copy(update={"expect": {}})
-        run = cls(folder, spec.with_files(copied), inputs)
+        run = cls(folder, spec.standalone().with_files(copied), inputs)
         run._begin()
         return run
 
@@ -151,11 +149,9 @@ class SavedRun:
 
     def _adopt_copies(self) -> None:
         """Without a checkpoint, a copy's name is all that says what it held."""
-        for path in self.folder.iterdir():
-            if (named := _COPY.match(path.name)) and path.name in json.dumps(
-                self.spec.table(), ensure_ascii=False
-            ):
-                digest = _digest(path) or ""
+        for path in map(Path, self.spec.file_names()):
+            if (named := _COPY.match(path.name)) and (self.folder / path.name).exists():
+                digest = digest_of(self.folder / path.name) or ""
                 known = digest if digest.startswith(named[1]) else named[1]
                 self._inputs[path.name] = {"sha256": known, "originals": [path.name]}
         self._check_inputs()
@@ -165,8 +161,8 @@ class SavedRun:
             originals = [
                 Path(os.path.abspath(self.folder.resolve() / p)) for p in entry["originals"]
             ]
-            digests = {path: _digest(path) for path in originals}
-            if _digest(self.folder / copy) != entry["sha256"]:
+            digests = {path: digest_of(path) for path in originals}
+            if digest_of(self.folder / copy) != entry["sha256"]:
                 cause = f"The run's data file `{self.folder / copy}` has changed or gone"
                 raise InputError(f"{cause}. Put back the one that it began with.")
             if other := [path for path, d in digests.items() if d not in (None, entry["sha256"])]:
@@ -221,11 +217,3 @@ def _write_chains(folder: Path, result: Result, sampler: dict[str, Any]) -> None
             path = folder / (f"set-{number}-" * (number > 1) + f"chain-{chain + 1}.csv")
             own = ({k: v[chain] for k, v in each.items()} for each in (sampler, named))
             write_chain(path, {**settings, "id": chain + 1}, *own)
-
-
-def _digest(path: Path) -> str | None:
-    with contextlib.suppress(OSError, ValueError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return None

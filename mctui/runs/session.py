@@ -38,8 +38,8 @@ class Session:
             self._seconds["run"] = state["seconds"]
         self._take_due_turns()
 
-    def advance(self, steps: int) -> int:
-        """Take up to `steps` steps, but no more than fit in about 20 ms; return how many."""
+    def advance(self, steps: int, chunk_seconds: float = CHUNK_SECONDS) -> int:
+        """Take up to `steps` steps, but no more than fit in about that time; return how many."""
         if self.lab.finished:
             return 0
         before = self.lab.step
@@ -50,7 +50,7 @@ class Session:
         self._seconds["run"] += seconds
         # With many chains even the shortest call is slow, and chunks must be long to pay for it.
         self._quickest = min(self._quickest, seconds)
-        aim = min(max(CHUNK_SECONDS, 6 * self._quickest), _LONGEST_SECONDS)
+        aim = min(max(chunk_seconds, 6 * self._quickest), _LONGEST_SECONDS)
         if taken == self._chunk or seconds > aim:
             self._chunk = max(int(taken * min(aim / max(seconds, 1e-6), 8)), 1)
         self._take_due_turns()

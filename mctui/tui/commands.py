@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from textual.app import SystemCommand
 
 from mctui.files.access import on_offer
-from mctui.labs.registry import LABS
+from mctui.labs.registry import TABS
 from mctui.runs.presets import shipped_titles
 from mctui.tui.draw.words import one_line
 from mctui.tui.widgets.pane import title_of
@@ -32,7 +32,7 @@ def commands(bench: Workbench) -> Iterator[SystemCommand]:
     for option in method.options if (method := bench.control("method.name")) else ():
         choose = functools.partial(bench.turn, {"method.name": option.name})
         yield SystemCommand(f"Method: {option.name}", option.help, choose, discover=False)
-    for name in (name for name, lab in LABS.items() if lab.opening):
+    for name in TABS:
         go = functools.partial(bench.action_lab, name)
         yield SystemCommand(f"Lab: {name}", "Open its first preset", go, discover=False)
     for name, title in bench.tutor.titles().items():

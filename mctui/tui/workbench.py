@@ -10,7 +10,7 @@ from textual.binding import Binding
 from mctui.errors import InputError
 from mctui.files.access import on_offer
 from mctui.labs.lab import Source
-from mctui.labs.registry import LABS
+from mctui.labs.registry import TABS
 from mctui.labs.spec import Spec
 from mctui.panels import Control, Option
 from mctui.runs.presets import changed, load_preset, shipped_titles
@@ -248,10 +248,10 @@ class Workbench(View):
         """Open a lab's first preset; by default the next lab's. Choosing a lab ends a lesson."""
         if name and self.learning:
             self.tutor.act("leave")
-        names = [name for name, lab in LABS.items() if lab.opening]
+        names = list(TABS)
         here = names.index(self.spec.lab) if self.spec.lab in names else 0
         self.minimize()
-        self.open_named(LABS[name or names[(here + 1) % len(names)]].opening)
+        self.open_named(TABS[name or names[(here + 1) % len(names)]])
 
     def action_labs(self) -> None:
         def chosen(name: str | None) -> None:
@@ -259,7 +259,7 @@ class Workbench(View):
                 self.action_lab(name)
 
         titles = shipped_titles()
-        options = [Option(name, titles[lab.opening]) for name, lab in LABS.items() if lab.opening]
+        options = [Option(name, titles[preset]) for name, preset in TABS.items()]
         self.app.push_screen(Picker("Lab", options, self.spec.lab), chosen)
 
     def action_lessons(self) -> None:

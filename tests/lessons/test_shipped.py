@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from mctui.labs.registry import LABS
+from mctui.labs.registry import TABS
 from mctui.lessons.catalogue import load_lesson, shipped_lessons
 from mctui.lessons.rehearsal import Player, rehearse
 
@@ -38,6 +38,6 @@ def test_the_lessons_are_short_complete_and_span_the_labs():
     assert all(3 <= len(lesson.steps) <= 5 for lesson in lessons)
     assert all(s.title and s.hint and s.learnt for lesson in lessons for s in lesson.steps)
     specs = [spec for lesson in lessons for spec in lesson.specs()]
-    assert {spec.lab for spec in specs} == {name for name, lab in LABS.items() if lab.opening}
+    assert {spec.lab for spec in specs} == set(TABS)
     for spec in specs:
         spec.with_files(lambda key, name: pytest.fail(f"a guest cannot read {name}"))

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import mctui
-from mctui.labs.registry import LABS
+from mctui.labs.registry import LABS, TABS
 from mctui.methods.registry import SAMPLERS
 from mctui.runs.checkpoint import read_checkpoint, write_checkpoint
 from mctui.runs.presets import load_preset, shipped
@@ -223,7 +223,7 @@ def test_saved_runs_of_every_format_open_whole_and_go_on(fixture, tmp_path):
 def test_every_lab_saves_and_resumes(lab, tmp_path):
     named = (name for name in shipped() if load_preset(name).lab == lab)
     preset = {"lab": lab, "of": {"target": {"name": "normal"}, "steps": 50}}
-    preset = preset if lab == "study" else LABS[lab].opening or next(named)
+    preset = preset if lab == "study" else TABS.get(lab) or next(named)
     saved = SavedRun.create(tmp_path, load_preset(preset, {"steps": 30}))
     first, again = saved.finish(saved.open(), None), resumed(tmp_path)
     assert first.estimates == again.estimates and first.solution == again.solution

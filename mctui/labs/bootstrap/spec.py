@@ -51,7 +51,6 @@ class BootstrapSpec(Spec):
     methods = SCHEMES
     most_estimates = 100
     own_warnings = ("on-the-edge", "no-variation", "few-rows", "few-resamples", "no-interval")
-    opening = "bootstrap-mean"
 
     lab: str = "bootstrap"
     steps: Annotated[

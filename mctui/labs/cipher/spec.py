@@ -47,7 +47,6 @@ class CipherTarget(Settings):
 
 class CipherSpec(Spec):
     methods = SOLVERS
-    opening = "cipher"
     target_sources = SOURCES
     live: ClassVar[tuple[str, ...]] = ("method", "target.pins")
     scheduled = live

@@ -53,7 +53,6 @@ class SweepSpec(SampleSpec):
     live: ClassVar[tuple[str, ...]] = ()
 
     methods = {}
-    opening = ""
 
     lab: str = "sweep"
     sweep: Sweep = Sweep.model_construct()

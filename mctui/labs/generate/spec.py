@@ -71,7 +71,6 @@ class GenerateSpec(Spec):
     """A knob that is turned starts the stream again from its seed, and the counts with it."""
 
     methods = GENERATORS
-    opening = "lcg"
     own_warnings = ("failed-test", "short-period", "repeating", "unused-target")
 
     lab: str = "generate"

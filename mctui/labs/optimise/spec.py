@@ -125,7 +125,6 @@ class OptimiseSpec(Spec):
     scheduled: ClassVar[tuple[str, ...]] = live
     target_sources = _SOURCES
     methods = OPTIMISERS
-    opening = "tour"
 
     lab: str = "optimise"
     steps: Annotated[

@@ -84,7 +84,6 @@ class SamplingSpec(Spec):
 
 class SampleSpec(SamplingSpec):
     methods = SAMPLERS
-    opening = "banana"
 
     lab: str = "sample"
     method: Sampler = SAMPLERS["metropolis"].model_construct()

@@ -116,7 +116,6 @@ class SimulateSpec(Spec):
     target_sources = ("name", "matrix", "transition")
     own_warnings = ("unstable", "periodic", "reducible", "broke-down")
     most_estimates = 100  # each is compiled by itself
-    opening = "buffon"
 
     lab: str = "simulate"
     chains: Annotated[int, Slider("Independent runs", (1, 12), (1, 64), whole=True)] = 1

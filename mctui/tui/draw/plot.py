@@ -1,18 +1,15 @@
 """Draws a plot or a field: series become plotext strokes, and shading goes behind them."""
 
-from itertools import groupby
-
 import numpy as np
-from rich.cells import cell_len
 from rich.segment import Segment
 
 from mctui.panels import Field, Line, Plot, Rule, Series, Size
-from mctui.tui.draw.figure import Cell, Stroke, render
-from mctui.tui.draw.palette import SHADES, Palette
+from mctui.tui.draw.backing import BADGE, painted, shading
+from mctui.tui.draw.figure import Stroke, render
+from mctui.tui.draw.palette import Palette
 from mctui.tui.draw.scales import Scale, reduce_curve
 
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
-_SHADE_ROLES = [f"shade{level}" for level in range(SHADES + 1)]
 _SYMBOLS = {"curve": "⠤⠤", "path": "⠤⠤", "bars": "▆", "stems": "⡇", "dots": "⠂"}
 _MOST_DOTS = 1500
 
@@ -40,38 +37,43 @@ def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
     xs += [np.array([rule.at for rule in plot.rules if rule.vertical], float)]
     ys += [np.array([rule.at for rule in plot.rules if not rule.vertical], float)]
     across, up = Scale(plot.x_range, xs, plot.log_x), Scale(plot.y_range, ys, plot.log_y)
-    y_ticks = up.ticks(min((size.height + 1) // 2, 7))
-    margin = min(max(3, *(cell_len(label) for _, label in y_ticks)), size.width // 2) + 1
-    y_ticks = [(at, f"{label} ".rjust(margin)[-margin:]) for at, label in y_ticks]
-    if plot.bare:  # the labels are drawn outside the room there is, and cut off
-        size = Size(size.width + margin, size.height + 1)
-    canvas = Size(size.width - margin, size.height - 1)
-    x_ticks = across.ticks(max(canvas.width // 8, 2))
+    canvas, left, below = (size, [""] * size.height, "") if plot.bare else _axes(size, across, up)
 
-    behind = _shading(plot.shade, canvas) if isinstance(plot, Field) else None
-    under: dict[tuple[int, int], str] = {}  # the role of the bar that fills a cell
+    under: dict[str, np.ndarray] = {}  # by role, the cells that its bars fill
     strokes = [_ruled(rule, across if rule.vertical else up) for rule in plot.rules]
     for series, x, y in zip(plot.series, xs, ys, strict=False):
         x, y = across.share(x), up.share(y)
         if series.style == "bars":
             strokes += _bars(series.role, x, y, canvas, under)
         elif len(x):
-            strokes.append(_stroke(series, x, y, canvas, float(np.nan_to_num(up.share(0.0)))))
-    cells = render(size, x_ticks, y_ticks, strokes)
+            strokes.append(_stroke(series, x, y, canvas, up))
+    shades = shading(plot.shade, canvas) if isinstance(plot, Field) else None
+    rows, muted = painted(render(canvas, strokes), shades, under, palette), palette.style("muted")
+    rows = [
+        [Segment(label, muted), *row] if label else row
+        for label, row in zip(left, rows, strict=True)
+    ]
+    return [*rows, [Segment(below, muted)]] if below else rows
 
-    rows = []
-    for row, line in enumerate(cells[: canvas.height] if plot.bare else cells):
-        painted = [(character, role, "background") for character, role in line]
-        for column in range(canvas.width if row < canvas.height else 0):
-            shades = behind[row][column] if behind else None
-            painted[margin + column] = _backed(
-                line[margin + column], shades, under.get((row, column))
-            )
-        runs = groupby(painted[margin * plot.bare :], key=lambda cell: cell[1:])
-        rows.append(
-            [Segment("".join(c[0] for c in run), palette.style(*roles)) for roles, run in runs]
-        )
-    return rows
+
+def _axes(size: Size, across: Scale, up: Scale) -> tuple[Size, list[str], str]:
+    """The room that is left for the canvas, the labels beside its rows, and those below it."""
+    height = size.height - 1
+    y_ticks = up.ticks(min((size.height + 1) // 2, 7))
+    margin = min(max(3, *(len(label) for _, label in y_ticks)), size.width // 2) + 1
+    left, width = [" " * margin] * height, size.width - margin
+    for at, label in y_ticks:
+        left[height - 1 - _cell(at, height)] = f"{label} ".rjust(margin)[-margin:]
+    below = ""
+    for at, label in across.ticks(max(width // 8, 2)):
+        start = min(margin + _cell(at, width) - len(label) // 2, size.width - len(label))
+        if start > len(below):
+            below = below.ljust(start) + label
+    return Size(width, height), left, below.ljust(size.width)
+
+
+def _cell(share: float, cells: int) -> int:
+    return min(max(int(share * cells), 0), cells - 1)
 
 
 def _ruled(rule: Rule, scale: Scale) -> Stroke:
@@ -80,15 +82,16 @@ def _ruled(rule: Rule, scale: Scale) -> Stroke:
     return Stroke(x, y, rule.role, "┊" if rule.vertical else "┈", joined=True)
 
 
-def _stroke(series: Series, x: np.ndarray, y: np.ndarray, canvas: Size, zero: float) -> Stroke:
+def _stroke(series: Series, x: np.ndarray, y: np.ndarray, canvas: Size, up: Scale) -> Stroke:
     match series.style:
         case "curve":
-            reach = np.ptp(np.clip(np.nan_to_num(x), 0, 1))
-            x, y = reduce_curve(x, y, int(canvas.width * reach) + 1)
+            reach = min(np.fmax.reduce(x, initial=0), 1) - max(np.fmin.reduce(x, initial=1), 0)
+            x, y = reduce_curve(x, y, int(canvas.width * max(reach, 0)) + 1)
         case "stems":
+            zero = np.nan_to_num(up.share(0.0))
             x, y = np.repeat(x, 3), np.column_stack([np.full_like(y, zero), y, y + np.nan]).ravel()
         case "badges":
-            return Stroke(np.clip(x, 0, 1), np.clip(y, 0, 1), f"@{series.role}", series.glyph)
+            return Stroke(np.clip(x, 0, 1), np.clip(y, 0, 1), BADGE + series.role, series.glyph)
         case "dots":
             skip = len(x) // _MOST_DOTS + 1
             return Stroke(x[::skip], y[::skip], series.role, series.glyph or "braille")
@@ -96,7 +99,7 @@ def _stroke(series: Series, x: np.ndarray, y: np.ndarray, canvas: Size, zero: fl
 
 
 def _bars(
-    role: str, x: np.ndarray, y: np.ndarray, canvas: Size, under: dict[tuple[int, int], str]
+    role: str, x: np.ndarray, y: np.ndarray, canvas: Size, under: dict[str, np.ndarray]
 ) -> list[Stroke]:
     """Equal bins centred on x, as whole blocks topped by eighths."""
     x, y = x[~np.isnan(x)], np.nan_to_num(y[~np.isnan(x)])
@@ -108,8 +111,9 @@ def _bars(
     half_bin -= 0.5 / canvas.width * (half_bin * canvas.width > 2)  # a gap between wide bars
     heights = np.where(distances.min(axis=1) <= half_bin + 1e-9, y[distances.argmin(axis=1)], 0.0)
     full, part = np.divmod(np.round(np.clip(heights, 0, 1) * canvas.height * 8).astype(int), 8)
-    for column, blocks in enumerate(full + (part > 4)):
-        under.update({(canvas.height - 1 - row, column): role for row in range(blocks)})
+    filled = np.arange(canvas.height)[::-1, None] < full + (part > 4)
+    under.update({other: cells & ~filled for other, cells in under.items()})
+    under[role] = filled | under.get(role, False)
     strokes = [
         Stroke(centres[full > 0], (full[full > 0] - 0.5) / canvas.height, role, "█", filled=True)
     ]
@@ -119,30 +123,3 @@ def _bars(
             Stroke(centres[here], (full[here] + 0.5) / canvas.height, role, _EIGHTHS[eighths])
         )
     return strokes
-
-
-def _shading(shade: np.ndarray | None, canvas: Size) -> list[list[list[int]]] | None:
-    """The shade of the upper and the lower half of each cell, top row first."""
-    if shade is None:
-        return None
-    pixels = np.nan_to_num(np.asarray(shade, float))
-    for axis, count in enumerate((2 * canvas.height, canvas.width)):
-        starts = (np.arange(count) * pixels.shape[axis] / count + 0.5).astype(int)
-        starts = np.minimum(starts, pixels.shape[axis] - 1)
-        lengths = np.maximum(np.diff(starts, append=pixels.shape[axis]), 1)
-        pixels = np.add.reduceat(pixels, starts, axis) / np.expand_dims(lengths, 1 - axis)
-    levels = np.round(np.clip(pixels[::-1], 0, 1) * SHADES).astype(int)
-    return np.stack([levels[0::2], levels[1::2]], axis=-1).tolist()
-
-
-def _backed(cell: Cell, shades: list[int] | None, bar: str | None) -> tuple[str, str, str]:
-    """A cell as (character, role, role behind)."""
-    character, role = cell
-    if role.startswith("@"):
-        return character, "background", role[1:]
-    if shades is None:
-        return character, role, bar if bar and role != bar else "background"
-    upper, lower = shades
-    if character != " ":
-        return character, role, _SHADE_ROLES[(upper + lower) // 2]
-    return " " if upper == lower else "▀", _SHADE_ROLES[upper], _SHADE_ROLES[lower]

@@ -26,15 +26,15 @@ class Scale:
 
     def _linear(self, values: np.ndarray) -> np.ndarray:
         """NaN for whatever cannot be drawn."""
-        with np.errstate(all="ignore"):
-            values = np.log10(values) if self._log else values
-        return np.where(np.isfinite(values), np.clip(values, -_LARGEST, _LARGEST), np.nan)
+        if self._log:
+            values = np.log10(np.where(values > 0, values, np.nan))
+        return np.where(np.isfinite(values), values.clip(-_LARGEST, _LARGEST), np.nan)
 
     def share(self, values: object) -> np.ndarray:
         """0 at the low end and 1 at the high end. What lies far outside is brought nearer."""
         with np.errstate(all="ignore"):
             shares = (self._linear(np.asarray(values, float)) - self.low) / (self.high - self.low)
-        return np.clip(shares, -4.0, 5.0)
+        return np.minimum(np.maximum(shares, -4.0), 5.0)
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Round values, as (share, label)."""
@@ -77,7 +77,7 @@ def reduce_curve(x: np.ndarray, y: np.ndarray, columns: int) -> tuple[np.ndarray
         return x, y
     size = math.ceil(len(x) / max(columns, 1))
     starts = np.arange(0, len(x), size)
-    groups = np.pad(y, (0, len(starts) * size - len(y)), mode="edge").reshape(-1, size)
+    groups = y.take(starts[:, None] + np.arange(size), mode="clip")
     gaps = np.isnan(groups)
     lowest = np.where(gaps, np.inf, groups).argmin(axis=1)
     highest = np.where(gaps, -np.inf, groups).argmax(axis=1)

@@ -9,6 +9,14 @@ from mctui.panels import Grid, Line
 from mctui.text import harmless
 from mctui.tui.draw.palette import Palette
 
+# Latin letters, arrows, mathematics, boxes, blocks and braille are one cell wide.
+ODD_WIDTH = re.compile("[^ -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2190-\u22ff\u2500-\u25fc⠀-⣿]")
+
+
+def width_in_cells(text: str) -> int:
+    """Rich's own shortcut does not cover braille."""
+    return cell_len(text) if ODD_WIDTH.search(text) else len(text)
+
 
 def one_line(text: str) -> str:
     return harmless(text).replace("\n", " ")
@@ -23,7 +31,7 @@ def fit(text: str, width: int) -> str:
 
 
 def width_of(line: Line) -> int:
-    return sum(cell_len(text) for text, _ in line)
+    return sum(width_in_cells(text) for text, _ in line)
 
 
 def segments(line: Line, palette: Palette, behind: str = "background") -> list[Segment]:

@@ -1,12 +1,14 @@
 """The status line at the top and the key hints at the bottom."""
 
+import functools
 from collections.abc import Sequence
 
 from rich.segment import Segment
 from rich.style import Style
 
-from mctui.labs.registry import LABS
+from mctui.labs.registry import TABS
 from mctui.panels import Line
+from mctui.tui.draw.palette import Palette
 from mctui.tui.draw.words import fit, segments, width_of
 from mctui.tui.widgets.rows import Rows
 
@@ -14,17 +16,21 @@ LESSONS = "lessons"
 _STATE_WIDTH = 56  # columns for the speed and the progress
 
 
-def _clickable(row: list[Segment], action: str) -> list[Segment]:
-    return list(Segment.apply_style(row, post_style=Style.from_meta({"@click": action})))
+@functools.lru_cache(maxsize=256)
+def _clickable(line: tuple[tuple[str, str], ...], action: str, palette: Palette) -> list[Segment]:
+    click = Style.from_meta({"@click": action})
+    return list(Segment.apply_style(segments(line, palette, "bar"), post_style=click))
 
 
 class StatusBar(Rows):
+    BEHIND = "bar"
+
     def show(self, lab: str, title: str, state: Line, progress: str, title_first: bool) -> None:
         """The labs' tabs fold into one if they do not fit, or crowd a title that comes first.
         Otherwise the title, which the sidebar has too, is shown only if all of it fits."""
         width = self.size.width
         right = [*state, (f"  {progress:>{17 if width >= 100 else 12}} ", "text")]
-        names = [name for name, spec in LABS.items() if spec.opening]
+        names = list(TABS)
         lab = names[0] if lab in ("compare", "sweep") else lab
 
         def tab(name: str, action: str, mark: str = "") -> tuple[Line, str]:
@@ -47,13 +53,13 @@ class StatusBar(Rows):
             ([(" + ", "accent")], "screen.speed(1)"),
             (right[-1:], "screen.step"),
         ]
-        row = [
-            s for line, act in pieces for s in _clickable(segments(line, self.palette, "bar"), act)
-        ]
+        row = [s for line, act in pieces for s in _clickable(tuple(line), act, self.palette)]
         self.set_rows([row])
 
 
 class HintBar(Rows):
+    BEHIND = "bar"
+
     def show(self, hints: Sequence[tuple[str, str, str]]) -> None:
         """Hints are (key, word, action). Those before the last two go when room is short."""
         hints, width = list(hints), self.size.width
@@ -63,5 +69,5 @@ class HintBar(Rows):
         row = []
         for key, word, action in hints:
             line = [(f" {key}", "accent"), (f" {word}{gap}", "text")]
-            row += _clickable(segments(line, self.palette, "bar"), action)
+            row += _clickable(tuple(line), action, self.palette)
         self.set_rows([row])

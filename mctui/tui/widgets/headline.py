@@ -8,6 +8,8 @@ _FIGURES = (("value", " = "), ("se", " ± "), *((n, f"   {n} ") for n in ("truth
 
 
 class Headline(Rows):
+    BEHIND = "bar"
+
     def show(self, estimates: Panel | None, name: str) -> None:
         """The row of the quantity `name`, or else the first."""
         line: list[tuple[str, str]] = []

@@ -85,9 +85,10 @@ class Knobs(Rows, can_focus=True):
             self.styles.height = len(controls) + 2
         if self.border_title != title:
             self.border_title = title
-        self.controls = list(controls)
-        self.cursor = max(min(self.cursor, len(controls) - 1), 0)
-        self.redraw()
+        if self.controls != list(controls):
+            self.controls = list(controls)
+            self.cursor = max(min(self.cursor, len(controls) - 1), 0)
+            self.redraw()
 
     def redraw(self) -> None:
         rows = []

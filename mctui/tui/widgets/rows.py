@@ -3,22 +3,26 @@
 from collections.abc import Sequence
 
 from rich.segment import Segment
+from textual.filter import LineFilter
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
 from mctui.panels import Line
 from mctui.tui.draw.palette import Palette
+from mctui.tui.draw.words import width_in_cells
 from mctui.tui.theme import content, palette_of
 
 
 class Rows(Widget):
     ALLOW_SELECT = False
+    BEHIND = "background"  # the role of whatever the rows do not cover
 
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.auto_links = False
         self._rows: Sequence[list[Segment]] = []
+        self._width = 0
         self._subtitle: object = None
 
     @property
@@ -32,15 +36,26 @@ class Rows(Widget):
     def set_rows(self, rows: Sequence[list[Segment]]) -> None:
         old, self._rows = self._rows, rows
         lines = range(max(len(old), len(rows)))
-        changed = [y for y in lines if old[y : y + 1] != rows[y : y + 1]]
-        if changed:
-            self.refresh(*(Region(0, y, self.size.width, 1) for y in changed))
+        if changed := [y for y in lines if old[y : y + 1] != rows[y : y + 1]]:
+            self.refresh(Region(0, changed[0], self.size.width, changed[-1] - changed[0] + 1))
 
     def set_subtitle(self, line: Line) -> None:
         if self._subtitle != (line, self.palette):
             self._subtitle = (line, self.palette)
             self.border_subtitle = content(line, self.palette)
 
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        """Textual's own turn named colours into RGB, which these already are."""
+        return ()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._width = self.size.width  # slow enough to matter, if asked for each row
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
         row = self._rows[y] if y < len(self._rows) else []
-        return Strip(row).adjust_cell_length(self.size.width, self.rich_style)
+        length = width_in_cells("".join([segment.text for segment in row]))
+        if length > self._width:
+            return Strip(row).crop(0, self._width)
+        rest = [Segment(" " * (self._width - length), self.palette.style("text", self.BEHIND))]
+        return Strip(row + rest * (length < self._width), self._width)

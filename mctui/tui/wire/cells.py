@@ -6,8 +6,7 @@ compare and can be sent as JSON.
 """
 
 import functools
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from rich.cells import cell_len, split_graphemes
 from rich.color import Color
@@ -16,13 +15,11 @@ from rich.style import Style
 
 from mctui.panels import Line
 from mctui.tui.draw.palette import DARK
-from mctui.tui.draw.words import segments, width_of, wrap
+from mctui.tui.draw.words import ODD_WIDTH, segments, width_of, wrap
 
 Row = tuple[list[str], list[int]]
 Picture = Sequence[Row]
 BOLD, DIM, ITALIC, UNDERLINE, REVERSE = (1 << bit for bit in range(5))
-# Latin letters, arrows, mathematics, boxes, blocks and braille are one cell wide.
-_ODD_WIDTH = re.compile("[^ -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2190-\u22ff\u2500-\u25fc⠀-⣿]")
 
 
 def unpacked(ink: int) -> tuple[int, int, int]:
@@ -43,11 +40,13 @@ def _rgb(colour: Color | None, otherwise: str) -> int:
     return int.from_bytes(colour.get_truecolor() if colour and known else DARK.rgb(otherwise))
 
 
-def row_of(pieces: Iterable[Segment]) -> Row:
+def row_of(pieces: Sequence[Segment]) -> Row:
+    whole = "".join([piece[0] for piece in pieces])
     characters: list[str] = []
     inks: list[int] = []
+    odd = ODD_WIDTH.search(whole)
     for text, style, _ in pieces:
-        cells = _cells(text) if _ODD_WIDTH.search(text) else text
+        cells = _cells(text) if odd else text
         characters += cells
         inks += [ink_of(style)] * len(cells)
     return characters, inks

@@ -37,19 +37,31 @@ class Mark(NamedTuple):
 def mark(character: str, ink: int, terminal: Terminal) -> Mark:
     colour, background, emphasis = unpacked(ink)
     if terminal.colours == "true":
-        codes = [f"8;2;{';'.join(map(str, rgb.to_bytes(3)))}" for rgb in (colour, background)]
-        made = Mark(character, f"3{codes[0]}", f"4{codes[1]}", emphasis)
+        made = Mark(character, *_in_true(colour, background), emphasis)
     elif terminal.colours == "256":
-        front, behind = _of_256(colour), _of_256(background)
-        if front == behind and character != "▀":
-            front = 250 if _of_16(background) not in (7, 15) else 240
-        made = Mark(character, f"38;5;{front}", f"48;5;{behind}", emphasis)
+        made = Mark(character, *_in_256(colour, background, character == "▀"), emphasis)
     else:
         made = _sparing(character, colour, background, emphasis, terminal.colours == "16")
-    character = in_ascii(made.character) if terminal.ascii_only else made.character
-    if character == " " and not made.emphasis & (UNDERLINE | REVERSE):
+    if terminal.ascii_only:
+        made = made._replace(character=in_ascii(made.character))
+    if made.character == " " and not made.emphasis & (UNDERLINE | REVERSE):
         return Mark(" ", "", made.background, 0)
-    return made._replace(character=character)
+    return made
+
+
+@functools.lru_cache(maxsize=4096)
+def _in_true(colour: int, background: int) -> tuple[str, str]:
+    return "38;2;{};{};{}".format(*colour.to_bytes(3)), "48;2;{};{};{}".format(
+        *background.to_bytes(3)
+    )
+
+
+@functools.lru_cache(maxsize=4096)
+def _in_256(colour: int, background: int, may_merge: bool) -> tuple[str, str]:
+    front, behind = _of_256(colour), _of_256(background)
+    if front == behind and not may_merge:
+        front = 240 if _of_16(background) in (7, 15) else 250
+    return f"38;5;{front}", f"48;5;{behind}"
 
 
 @functools.lru_cache(maxsize=1024)
