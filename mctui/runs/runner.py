@@ -69,6 +69,7 @@ class Runner:
         self._related: frozenset[str] = frozenset()
         self._due = 0.0  # the time up to which steps have been taken
         self._rate, self._meter = 0.0, (0.0, 0)
+        self._metered: object = None  # the run and the speed that the rate was measured for
         self._thread = threading.Thread(target=self._serve, name="mctui-runner", daemon=True)
         self._thread.start()
 
@@ -159,6 +160,8 @@ class Runner:
     def _replace(self, session: Session, revive: bool = False) -> None:
         if self._session not in (None, session):
             self._current().lab.close()
+        if self._metered != (session, session.lab.spec.view.speed):
+            self._metered, self._rate = (session, session.lab.spec.view.speed), 0.0
         self._session = session
         self._related = frozenset(kind for kind in _KINDS if _leads_to(session.lab, kind))
         self._set_running(self._running or revive)
