@@ -61,16 +61,15 @@ def show(spec: "Spec", theme: str, ascii_only: bool, low_bandwidth: bool, **open
     terminal = Terminal.of(os.environ, ascii_only or not _locale_is_utf8(), low_bandwidth)
     first = Opening(spec, drafts=Drafts(state_folder()), **opening)
     app = WorkbenchApp(first, f"mctui-{theme}", terminal)
-    with warming_cache() as stop_warming:
 
-        def leave() -> None:
-            try:
-                stop_warming()
-                app.bench.abandon()
-            finally:
-                os._exit(HUNG_UP)
+    def leave() -> None:
+        try:
+            app.bench.abandon()
+        finally:
+            os._exit(HUNG_UP)
 
-        on_hang_up(leave)
+    on_hang_up(leave)
+    with warming_cache():
         app.run()
     if app.bench.set_aside:
         click.echo("What you typed was not saved. In the workbench, R restores it.", err=True)

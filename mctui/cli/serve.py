@@ -65,6 +65,8 @@ def serve_command(
     """Serve a class over SSH. Students need only an ssh client."""
     if sys.platform == "win32":
         raise InputError("The server needs Linux or another Unix. On Windows, run it in WSL.")
+    if any(value != value for value in caps.values()):
+        raise InputError("--idle and --cpu must be numbers.")
     if not host.strip():
         raise InputError("Give an address, such as 127.0.0.1 or 0.0.0.0.", "--host")
 

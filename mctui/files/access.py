@@ -1,7 +1,7 @@
 """Turns the names that users give into paths, and decides which may be used at all.
 
-A guest of the classroom server is confined to the files on offer, for the rest of its process's
-life. It knows them only by their names within the class folder, which is its working directory.
+A guest of the classroom server is confined to the files on offer. It knows them only by their
+names within the class folder, which is its working directory.
 A refusal looks at no file, so it does not tell whether one exists.
 """
 
@@ -33,7 +33,7 @@ class Offer:
 _offer: Offer | None = None
 
 
-def confine(offer: Offer) -> None:
+def confine(offer: Offer | None) -> None:
     global _offer
     _offer = offer
 

@@ -145,7 +145,7 @@ def _find(source: str | os.PathLike[str]) -> Path:
     if offer := on_offer():
         if (name := os.path.normpath(source)) in offer.files or source in shipped().values():
             return Path(name)
-        hint = suggestion(str(source), presets, "Guests open presets by name.")
+        hint = suggestion(str(source), presets, "`list` names them. It has no shell.")
         raise InputError(f"This server has no preset called `{shorten(str(source))}`.{hint}")
     path = Path(os.path.expanduser(source))
     if os.path.lexists(path) or path.suffix or len(path.parts) > 1:

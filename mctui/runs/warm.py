@@ -4,33 +4,44 @@ import contextlib
 import os
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-_HEAD_START = 5.0  # seconds left to the workbench's own first kernel
+_HEAD_START = 8.0  # seconds left to the workbench's own first kernel
 
 
 @contextlib.contextmanager
-def warming_cache() -> Iterator[Callable[[], None]]:
-    """Gives a function that stops it early."""
-    quiet = subprocess.DEVNULL
-    command = [sys.executable, "-P", "-m", __name__]
-    try:
-        process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-    except OSError:
-        yield lambda: None
-        return
-    try:
-        yield process.kill
-    finally:
-        process.kill()
-        process.wait()
+def in_background(module: str, *arguments: str, heard: bool = False) -> Iterator[None]:
+    """Runs a module that begins with `take_second_place`, until the block or this process ends."""
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=None if heard else subprocess.DEVNULL,
+                start_new_session=True,
+            )
+            stack.enter_context(process)
+            stack.callback(process.kill)
+        yield
+
+
+def take_second_place() -> None:
+    """Yield the processor to others, and exit as soon as the parent has gone."""
+    if hasattr(os, "nice"):
+        os.nice(19)
+    threading.Thread(target=lambda: os._exit(len(os.read(0, 1))), daemon=True).start()
+
+
+def warming_cache() -> contextlib.AbstractContextManager[None]:
+    return in_background(__name__)
 
 
 def _warm() -> None:
-    parent = os.getppid()
-    if hasattr(os, "nice"):
-        os.nice(19)
+    take_second_place()
     time.sleep(_HEAD_START)
 
     from mctui.jit.cache import cache_folder
@@ -42,8 +53,6 @@ def _warm() -> None:
         return
     for lab in LABS.values():
         for table in lab.rehearsals():
-            if os.getppid() != parent:
-                return
             load_preset(table).open(watched=False)
     done.touch()
 

@@ -39,7 +39,8 @@ def read_keys(path: Path | None) -> asyncssh.SSHAuthorizedKeys | None:
     text = read_text(path, _MOST_BYTES)
     if "PRIVATE KEY" in text:
         raise InputError(f"`{path}` is a private key. Give the public one, which ends in `.pub`.")
-    lines = [line.strip() for line in text.split("\n")]
+    # asyncssh takes only ASCII, and a key's comment is often its owner's name.
+    lines = [line.strip().encode("ascii", "replace").decode() for line in text.split("\n")]
     keys = {number: line for number, line in enumerate(lines, 1) if line[:1] not in ("", "#")}
     for number, line in keys.items():
         try:
@@ -57,11 +58,16 @@ def host_key(path: Path) -> asyncssh.SSHKey:
     try:
         if not os.path.lexists(path):
             _create(path)
-        if path.is_file() and path.stat().st_mode & 0o077:
+        key = _private_key(path)
+        if path.stat().st_mode & 0o077:
             path.chmod(0o600)
     except OSError as error:
         cause = f"The host key `{path}` cannot be kept: {reason(error)}."
         raise InputError(f"{cause} Choose another place with --host-key.") from None
+    return key
+
+
+def _private_key(path: Path) -> asyncssh.SSHKey:
     raw = read_bytes(path, _MOST_BYTES)
     try:
         return asyncssh.import_private_key(raw)

@@ -15,7 +15,7 @@ from mctui.serve.rules import PRESENTER
 LOGIN_SECONDS = 120
 _TRIES = 3  # on one connection
 _FREE_FAILURES, _SECONDS_A_FAILURE = 8, 3.0  # from one address
-_MOST_QUEUED = 3
+_MOST_QUEUED = 40  # as many failures as fit in the time to log in
 _MOST_WAITING, _MOST_WAITING_FROM_ONE = 300, 100  # connections that have no session
 _LOITER_SECONDS = 15.0
 

@@ -1,41 +1,64 @@
 """Decides what a class folder offers: the presets and lessons at its top, and the data that they
 name inside it. Nothing else there can be reached, so it may hold solutions and notes as well."""
 
+import contextlib
 import os
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from mctui.errors import InputError
-from mctui.files.access import Offer
+from mctui.files.access import Offer, confine
 from mctui.labs.spec import Spec
 from mctui.lessons.catalogue import is_lesson, load_lesson
 from mctui.runs.presets import changed, load_preset, read_toml
+from mctui.runs.warm import take_second_place
+from mctui.serve.log import log
 
 
 def survey(folder: Path | None) -> tuple[Offer, list[str]]:
     """The offer, and why any file is left out of it."""
-    if folder is None:
-        return Offer(), []
-    presets, lessons, problems = {}, {}, []
+    presets: dict[str, Path] = {}
+    lessons: dict[str, Path] = {}
+    problems = []
     data: set[str] = set()
     parts: set[str] = set()
-    for path in sorted(folder.glob("[!.]*.toml")):
+    if folder is None:
+        return Offer(), []
+    for path in sorted(folder.glob("[!.]*.[tT][oO][mM][lL]")):
         try:
-            name = Path(_inside(folder, str(path)))
-            if is_lesson(read_toml(path)):
-                lesson = load_lesson(path)
-                named = [s.preset for s in lesson.steps if isinstance(s.preset, str)]
-                own = {_inside(folder, n) for n in named if os.path.lexists(folder / n)}
-                data |= _data(folder, lesson.specs())
-                parts |= own
-                lessons[path.stem] = name
-            else:
-                data |= _data(folder, _stages(load_preset(path)))
-                presets[path.stem] = name
+            own = _offer_of(folder, path)
         except InputError as error:
             error.origin = path.name
             problems.append(error.headline)
+        else:
+            presets |= own.presets
+            lessons |= own.lessons
+            data |= {*own.data}
+            parts |= {*own.parts}
     return Offer(presets, lessons, data, parts), problems
+
+
+def _offer_of(folder: Path, path: Path) -> Offer:
+    """What one file needs, once it is known to load with no more than that."""
+    entry = {path.stem: Path(_inside(folder, str(path)))}
+    load: Callable[[Path], object]
+    if is_lesson(read_toml(path)):
+        lesson, load = load_lesson(path), load_lesson
+        named = [step.preset for step in lesson.steps if isinstance(step.preset, str)]
+        parts = {_inside(folder, name) for name in named if os.path.lexists(folder / name)}
+        offer = Offer({}, entry, _data(folder, lesson.specs()), parts)
+    else:
+        offer, load = Offer(entry, {}, _data(folder, _stages(load_preset(path)))), load_preset
+    confine(offer)
+    try:
+        with contextlib.chdir(folder):
+            load(entry[path.stem])
+    except InputError:
+        raise InputError("Name its files relative to the class folder.") from None
+    finally:
+        confine(None)
+    return offer
 
 
 def _stages(spec: Spec) -> list[Spec]:
@@ -53,3 +76,23 @@ def _inside(folder: Path, name: str) -> str:
     if not path.is_file():
         raise InputError(f"`{path.relative_to(folder)}` is missing, or is not a file.")
     return str(path.relative_to(folder))
+
+
+def _try_out(folder: Path) -> None:
+    """A mistake in a model shows only when it is compiled, which the server must not wait for."""
+    take_second_place()
+    offer, _ = survey(folder)
+    for path in (*offer.presets.values(), *offer.lessons.values()):
+        try:
+            preset = path in offer.presets.values()
+            for spec in (
+                [load_preset(folder / path)] if preset else load_lesson(folder / path).openings
+            ):
+                spec.open(watched=False).close()
+        except InputError as error:
+            error.origin = str(path)
+            log(f"This will not run for the class: {error.headline}")
+
+
+if __name__ == "__main__":
+    _try_out(Path(sys.argv[1]))

@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import importlib
 import json
+import mimetypes
 import os
 import pkgutil
 import signal
@@ -45,6 +46,7 @@ def preload() -> None:
             importlib.import_module(module.name)
     for name in ("textual.drivers.linux_driver", "textual.command", "pygments.lexers.python"):
         importlib.import_module(name)
+    mimetypes.init()  # openpyxl would do so later, when the system's files cannot be read
     mctui.run("banana", set={"steps": 200, "warmup": 100})
 
 
@@ -72,7 +74,7 @@ class GuestApp(WorkbenchApp):
     def __init__(self, opening: Opening, request: Request, link: _Link, presents: bool) -> None:
         super().__init__(opening, f"mctui-{request.theme}", request.terminal)
         self._link, self._presents = link, presents
-        self._published: Spec | None = None
+        self._published: tuple[Spec | None, str] = (None, "")
         self._broadcast: Picture = []
         threading.Thread(target=self._obey, daemon=True).start()
 
@@ -89,11 +91,14 @@ class GuestApp(WorkbenchApp):
                     self.pace.link.spend(seconds * self.terminal.bytes_a_second)
 
     def shows(self, picture: Picture) -> None:
-        snapshot = self.bench.snapshot
-        if snapshot and snapshot.spec is not self._published:
-            self._published = snapshot.spec
+        snapshot, editor = self.bench.snapshot, self.bench.editor
+        typed = editor.area.text if editor.unaccepted else ""
+        if snapshot and (snapshot.spec is not self._published[0] or typed != self._published[1]):
+            self._published = (snapshot.spec, typed)
             spec = snapshot.spec.standalone()
-            self._link.send(preset=spec.table(), text=preset_text(spec))
+            remarks = ["", "In the editor, not yet running:", *typed.splitlines()] * bool(typed)
+            text = preset_text(spec) + "".join(f"# {line}\n" for line in remarks)
+            self._link.send(preset=spec.table(), text=text)
         if self._presents:
             old, self._broadcast = self._broadcast, picture
             rows = {y: row for y, row in enumerate(picture) if y >= len(old) or row != old[y]}

@@ -15,7 +15,7 @@ USAGE = (
     "--set KEY=VALUE, --theme light, --present, --ascii, --no-colour or --low-bandwidth."
 )
 _LONGEST = 20_000
-_FLAGS = ("ascii", "low-bandwidth", "present")
+_FLAGS = ("ascii", "low-bandwidth", "present", "help")
 _PARSER = click.Command(
     "mctui",
     add_help_option=False,
@@ -50,9 +50,13 @@ def read_request(command: str, environ: Mapping[str, str], low_bandwidth: bool) 
     except (click.ClickException, ValueError) as error:
         cause = error.format_message() if isinstance(error, click.ClickException) else f"{error}."
         raise InputError(f"{cause} {USAGE}") from None
-    words = list(given["words"])
-    if len(words) > 1 + (words[:1] == ["learn"]):
-        raise InputError(f"This server has no shell. {USAGE}")
+    verb = list(given["words"][:1]) * (given["words"][:1] == ("learn",))
+    name = " ".join(given["words"][len(verb) :])  # ssh drops the quotes around one with spaces
+    words = verb + [name] * bool(name)
+    if given["help"] or words == ["help"]:
+        raise InputError(USAGE)
+    if verb and (given["assignments"] or given["seed"] is not None):
+        raise InputError("A lesson sets up its own runs, so it takes neither --set nor --seed.")
     # Many clients send no locale at all, and those of today all speak UTF-8.
     locale = next(filter(None, map(environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "UTF-8")
     terminal = Terminal.of(

@@ -22,6 +22,7 @@ from mctui.serve.seat import Seat
 from mctui.text import shorten
 
 FAILED, BAD_INPUT = 1, 2
+_LISTINGS = 2  # seats beyond the cap, for `list`, which is over in a moment
 _TICK = 0.25
 _USABLE = 0.75  # of the cores, so that some are always free for a key
 _PRESENTERS_WEIGHT = 4
@@ -69,7 +70,7 @@ class Room:
             raise InputError("The workbench needs a terminal. Add -t: `ssh -t ...`.")
         if name == VIEWER and request.words:
             raise InputError(f"To open a preset, log in without `{VIEWER}@`.")
-        if full := self._full(name):
+        if full := self._full(name, spare=_LISTINGS * (request.words == ["list"])):
             log(f"{who} was turned away: the server is full.")
             line.say(f"This server is full: {full}. Try again in a while.")
             return FAILED
@@ -81,12 +82,12 @@ class Room:
         finally:
             log(f"{who} left.")
 
-    def _full(self, name: str) -> str:
+    def _full(self, name: str, spare: int = 0) -> str:
         rules = self._rules
         if name == VIEWER and self._watching >= rules.viewers:
             return f"all {rules.viewers} places to watch from are taken"
         guests = sum(not seat.presents for seat in self._seats)
-        if name not in (VIEWER, PRESENTER) and guests >= rules.guests:
+        if name not in (VIEWER, PRESENTER) and guests >= rules.guests + spare:
             return f"all {rules.guests} workbenches are in use"
         return ""
 

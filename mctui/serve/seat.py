@@ -32,7 +32,7 @@ class Seat:
     def __init__(self, rules: Rules, presents: bool) -> None:
         self._rules, self.presents = rules, presents
         self.table: dict[str, Any] | None = None  # the experiment as it stands
-        self.text = ""  # the same as TOML, once the guest has changed anything
+        self.text = ""  # the same as TOML, with anything typed that is not running
         self.status: int | None = None
         self.farewell = ""  # why the server ended it
         self._load = 1.0  # cores, lately
@@ -108,7 +108,7 @@ class Seat:
                     case {"pid": pid}:
                         self._process = psutil.Process(pid)
                     case {"preset": table, "text": text}:
-                        self.text, self.table = text if self.table else "", table
+                        self.text, self.table = text, table
                     case {"rows": rows, "height": height}:
                         drawn(self, height, rows)
                     case {"memory": True}:

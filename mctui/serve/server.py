@@ -10,7 +10,7 @@ from collections.abc import Callable
 import asyncssh
 
 from mctui.errors import InputError, reason
-from mctui.runs.warm import warming_cache
+from mctui.runs.warm import in_background, warming_cache
 from mctui.serve.door import LOGIN_SECONDS, Door, Lobby
 from mctui.serve.nursery import Nursery
 from mctui.serve.room import Room
@@ -32,7 +32,9 @@ async def serve(
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as by nohup
             loop.add_signal_handler(number, stop.set)
-    with contextlib.closing(Nursery()) as nursery, warming_cache():
+    with contextlib.closing(Nursery()) as nursery, warming_cache(), contextlib.ExitStack() as stack:
+        if rules.folder:
+            stack.enter_context(in_background("mctui.serve.folder", str(rules.folder), heard=True))
         room = Room(rules, nursery)
         listener = await _listen(address, key, lobby, room)
         supervisor = asyncio.create_task(room.supervise())

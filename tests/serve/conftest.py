@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from tests.serve.classroom import SECRET, Classroom
@@ -35,6 +36,13 @@ def _server(tmp_path_factory):
     (folder / "outside.toml").write_text(HEIGHTS.replace("data/heights", "../grades"))
     (folder / "linked.csv").symlink_to(home / "grades.csv")
     (folder / "linked.toml").write_text(HEIGHTS.replace("data/heights", "linked"))
+    (folder / "absolute.toml").write_text(HEIGHTS.replace("data/", f"{folder}/data/"))
+    (folder / "typo.toml").write_text('target.model = "x ~ nromal(0, 1)"')
+    (folder / "sheet one.toml").write_text(HEIGHTS.replace("heights.csv", "heights.xlsx"))
+    book = openpyxl.Workbook()
+    for cell in ("height", 160, 171):
+        book.active.append([cell])
+    book.save(folder / "data" / "heights.xlsx")
     (folder / "mistaken.toml").write_text("[target]\nnmae = 1\n")
     with Classroom(home, "--presets", folder, "--memory", 600) as server:
         yield server

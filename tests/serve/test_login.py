@@ -54,11 +54,14 @@ def test_it_says_what_is_wrong_with_a_request(server):
         assert ada.status() == 2 and "Did you mean `banana`" in ada.text
     listed = server.run("HOST", "list").stdout
     assert "Our heights" in listed and "Our own lesson" in listed and "goldilocks" in listed
-    for name in ("outside", "linked", "mistaken"):
+    for name in ("outside", "linked", "absolute", "mistaken"):
         assert f"Not offered: {name}.toml" in server.log and f" {name} " not in listed
 
 
-def test_a_class_lesson_runs(server):
+def test_class_lessons_and_workbooks_run_and_a_broken_model_is_reported(server):
+    until(lambda: "will not run for the class: typo.toml" in server.log)
+    with server.visit("sheet", "one") as ada:
+        ada.sees("heights.xlsx", "proposed")
     with server.visit("learn", "ours") as ada:
         ada.sees("Set the scale to 3.", "proposed")
 
@@ -85,20 +88,20 @@ async def test_failures_slow_an_address_down_but_never_lock_it_out(monkeypatch):
     assert await attempt("127.0.0.2", "right") and not waits
     assert await attempt("127.0.0.1", "right") and waits[0] > 10
     at_once = await asyncio.gather(*(attempt("127.0.0.1", "right") for _ in range(50)))
-    assert sum(at_once) == 3  # the rest were never looked at
+    assert sum(at_once) == 40  # the rest were never looked at
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_keys_a_lasting_host_key_and_a_clean_stop(tmp_path, server, stop):
     for name in ("no-key", "stranger"):
-        make = ["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", tmp_path / name]
+        make = ["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "é", "-f", tmp_path / name]
         subprocess.run(make, check=True)
     host_key = server.home / "state" / "ssh_host_key"
     options = ("--keys-only", "--authorized-keys", "no-key.pub", "--host-key", host_key)
     with Classroom(tmp_path, *options) as other, other.visit() as ada:
         assert other.log.split("Host key:")[1].split()[0] in server.log
         assert "denied (publickey)" in other.run("HOST", "list", user="present").stderr
-        ada.sees("proposed")
+        ada.sees("proposed").press("e\rz ~ normal(0,").sees("z ~ normal(0,")
         (tmp_path / "stranger").replace(tmp_path / "no-key")
         (tmp_path / "stranger.pub").replace(tmp_path / "no-key.pub")
         assert "denied (publickey)" in other.run("HOST", "list").stderr
@@ -109,6 +112,7 @@ def test_keys_a_lasting_host_key_and_a_clean_stop(tmp_path, server, stop):
         assert ada.status() != 0
         if stop == signal.SIGINT:
             assert other.process.returncode == 0 and "has been stopped" in ada.text
+            assert b'name = "banana"' in ada.output and b"# z ~ normal(0," in ada.output
         assert "Traceback" not in other.log
 
 

@@ -78,6 +78,11 @@ def test_a_stand_in_is_as_wide_as_its_character(text):
     assert len(row_of([Segment(text)])[0]) == cell_len(text)
 
 
+def test_ascii_keeps_the_mathematics():
+    row = row_of([Segment("F(x) ≥ u, so F⁻¹")])
+    assert "F(x) >=u, so F-1" in changes([], [row], Terminal("none", ascii_only=True))
+
+
 def test_an_allowance_saves_a_little_and_forgives_a_long_debt(monkeypatch):
     clock = [1000.0]
     monkeypatch.setattr(pace.time, "monotonic", lambda: clock[0])

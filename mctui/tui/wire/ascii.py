@@ -45,9 +45,18 @@ def _stand_in(character: str) -> str:
     if name.startswith("BOX DRAWINGS"):
         return "+"
     letter = unicodedata.normalize("NFKD", character)[0]
+    letter = _STAND_INS.get(letter, letter)
     if name.startswith("GREEK SMALL LETTER"):
         letter = name.split()[-1][0].lower()
     return (letter if letter.isascii() else "?") * cell_len(character)
+
+
+def spelt_out(characters: list[str]) -> list[str]:
+    """A row in which ≤ and ≥ take the space after them for an equals sign."""
+    if "≤" not in characters and "≥" not in characters:
+        return characters
+    pairs = zip(["", *characters], characters, strict=False)
+    return ["=" if last in ("≤", "≥") and this in (" ", "\xa0") else this for last, this in pairs]
 
 
 def in_ascii(text: str) -> str:

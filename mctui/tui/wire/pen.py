@@ -3,6 +3,7 @@
 import functools
 from itertools import count, repeat
 
+from mctui.tui.wire.ascii import spelt_out
 from mctui.tui.wire.cells import Picture
 from mctui.tui.wire.colours import Mark, mark
 from mctui.tui.wire.terminal import Terminal
@@ -32,6 +33,8 @@ def changes(old: Picture, new: Picture, terminal: Terminal, top: int = 0) -> str
         before = old[y] if y < len(old) else ([], [])
         if row is before or row == before:
             continue
+        if terminal.ascii_only:
+            row, before = ((spelt_out(each[0]), each[1]) for each in (row, before))
         # Terminals disagree on the width of some characters, so such a row is written whole.
         whole = len(before[0]) != len(row[0]) or "" in row[0] or "" in before[0]
         cursor = -1
