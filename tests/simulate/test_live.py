@@ -4,7 +4,7 @@ import pytest
 
 import mctui
 from mctui.errors import InputError
-from mctui.labs.simulate.spec import built_in_processes
+from mctui.labs.simulate.spec import BUILT_IN
 from mctui.panels import Size
 from mctui.runs.presets import load_preset, save_preset
 from mctui.runs.session import Session
@@ -72,7 +72,7 @@ def test_a_refused_turn_leaves_no_trace():
 
 def test_every_process_can_be_chosen_and_its_own_text_typed_back():
     session = Session(load_preset("gamblers-ruin"), watched=True)
-    for name in built_in_processes():
+    for name in BUILT_IN.tables:
         session = session.turn({"target.name": name})
         if source := session.lab.look({}, resting=False).source:
             go(session, 50)

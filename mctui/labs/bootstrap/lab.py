@@ -14,7 +14,8 @@ from mctui.labs.bootstrap.spec import BootstrapSpec
 from mctui.labs.bootstrap.summary import summarise
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look
-from mctui.labs.tables import estimates_grid, notes
+from mctui.labs.notes import method_notes
+from mctui.labs.tables import estimates_grid
 from mctui.methods.bootstrap.jackknife import jackknife
 from mctui.methods.bootstrap.registry import SCHEMES
 from mctui.methods.explain import BAR
@@ -166,9 +167,8 @@ class BootstrapLab(Lab):
             if (key := (name, method.interval)) not in self._comparisons:
                 self._comparisons[key] = scheme_comparison(self._problem, method, name)
             panels["schemes"] = self._comparisons[key]
-        credit = f"{method.name}: {method.help}. {method.citation}."
         panels["estimates"] = estimates_grid(summary.estimates, self._note)
-        panels["notes"] = notes(spec.title, spec.about, credit, warnings)
+        panels["notes"] = method_notes(spec, method, warnings)
         kinds = method.knobs()["interval"]
         assert isinstance(kinds, Choice)
         following = kinds.options[(kinds.options.index(method.interval) + 1) % len(kinds.options)]

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import field_serializer, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from mctui.errors import InputError, ModelError, about
 from mctui.files.access import located
 from mctui.labs.data import DataKeys
+from mctui.labs.fields import AS_GIVEN, WITH_NAME, one_of
 from mctui.labs.lab import Lab
 from mctui.labs.spec import MOST_STEPS, Spec
 from mctui.labs.target import check_numbers
 from mctui.methods.bootstrap.registry import SCHEMES
 from mctui.methods.bootstrap.scheme import Scheme
-from mctui.methods.method import read_method
 from mctui.model.parser import parse_model
 from mctui.model.syntax import Name
 from mctui.model.targets import data_sets
@@ -21,7 +21,7 @@ from mctui.settings import AUTO, Slider
 
 
 class Data(DataKeys):
-    """The `[target]` table. Keys that are not given stay out of a saved preset."""
+    """The `[target]` table."""
 
     law: str | None = None
     size: Annotated[
@@ -57,22 +57,11 @@ class BootstrapSpec(Spec):
     steps: Annotated[
         Any, Slider("Resamples", (100, 10**6), (1, MOST_STEPS), log=True, whole=True, auto=True)
     ] = AUTO
-    target: Data
-    method: Scheme = SCHEMES["nonparametric"].model_construct()
+    target: Annotated[Data, AS_GIVEN]
+    method: Annotated[Scheme, one_of(SCHEMES), WITH_NAME] = SCHEMES[
+        "nonparametric"
+    ].model_construct()
     estimate: dict[str, str] = {}
-
-    @field_validator("method", mode="plain")
-    @classmethod
-    def _read_method(cls, table: Any) -> Scheme:
-        return read_method(table, SCHEMES)
-
-    @field_serializer("method")
-    def _write_method(self, method: Scheme) -> dict[str, Any]:
-        return method.table()
-
-    @field_serializer("target")
-    def _write_target(self, target: Data) -> dict[str, Any]:
-        return target.model_dump(exclude_unset=True, exclude_none=True)
 
     @property
     def compiling(self) -> str:

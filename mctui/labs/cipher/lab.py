@@ -13,7 +13,7 @@ from mctui.labs.cipher.summary import Answer, Judge, cautions, summarise
 from mctui.labs.cipher.traces import acceptance_trace, percent, right_trace, score_trace
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look, Source
-from mctui.labs.tables import notes
+from mctui.labs.notes import method_notes
 from mctui.methods.cipher.registry import SOLVERS
 from mctui.panels import Control, Grid, Option, Panel, Prose, Size
 from mctui.results import Caution, Summary
@@ -119,7 +119,6 @@ class CipherLab(Lab):
         pinned = {cipher.alphabet[letter]: "pinned" for letter in attack.pins}
         settled = self._named(answer.doubtful, "doubt") | pinned
         roles = settled if self.finished else self._named(self._lit(), "changed") | pinned
-        credit = f"{method.name}: {method.help}. {method.citation}."
         return {
             "text": lambda size: text_page(cipher, key, roles, size, self._share(key)),
             "cipher": lambda size: cipher_page(cipher, key, roles, size),
@@ -129,7 +128,7 @@ class CipherLab(Lab):
             "key": lambda size: key_page(cipher, key, roles, size),
             "score": lambda _: score_trace(attack),
             "acceptance": lambda _: acceptance_trace(attack),
-            "notes": lambda _: notes(spec.title, spec.about, credit, warnings),
+            "notes": lambda _: method_notes(spec, method, warnings),
             **({} if cipher.truth is None else {"right": lambda _: right_trace(attack)}),
         }
 

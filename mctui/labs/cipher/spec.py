@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import field_serializer, field_validator, model_validator
+from pydantic import model_validator
 
 from mctui.errors import InputError
 from mctui.files.access import located
+from mctui.labs.fields import WITH_NAME, one_of
 from mctui.labs.lab import Lab
 from mctui.labs.spec import STEPS, Spec
 from mctui.methods.cipher.registry import SOLVERS
 from mctui.methods.cipher.solver import Solver
-from mctui.methods.method import read_method
 from mctui.settings import Choice, FileName, Knob, Settings
 
 SOURCES = ("ciphertext", "plaintext", "file")
@@ -55,16 +55,7 @@ class CipherSpec(Spec):
     lab: str = "cipher"
     steps: Annotated[int, STEPS] = 5_000_000  # at most: `anneal` stops by itself
     target: CipherTarget
-    method: Solver = SOLVERS["anneal"].model_construct()
-
-    @field_validator("method", mode="plain")
-    @classmethod
-    def _read_method(cls, table: Any) -> Solver:
-        return read_method(table, SOLVERS)
-
-    @field_serializer("method")
-    def _write_method(self, method: Solver) -> dict[str, Any]:
-        return method.table()
+    method: Annotated[Solver, one_of(SOLVERS), WITH_NAME] = SOLVERS["anneal"].model_construct()
 
     def with_files(self, rename: Callable[[str, str], str]) -> Self:
         names = {key: getattr(self.target, key) for key in _FILES}

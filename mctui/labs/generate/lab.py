@@ -5,18 +5,18 @@ from collections.abc import Mapping, Sequence
 
 from mctui.labs.controls import constant_controls, method_controls, setting_controls
 from mctui.labs.generate import plots
-from mctui.labs.generate.spec import MOST_ZOOM, GenerateSpec, built_in_laws
+from mctui.labs.generate.spec import LAWS, MOST_ZOOM, GenerateSpec
 from mctui.labs.generate.summary import summarise
 from mctui.labs.generate.trial import Trial
 from mctui.labs.lab import Action, Lab, Layout, Look
-from mctui.labs.tables import estimates_grid, notes
+from mctui.labs.notes import method_notes
+from mctui.labs.tables import estimates_grid
 from mctui.methods.generators.congruential import Congruential
 from mctui.methods.generators.generator import UniformGenerator
 from mctui.methods.generators.registry import GENERATORS
 from mctui.model.model import Model
 from mctui.panels import Control, Grid, Line, Option, Panel, Size
 from mctui.results import Summary
-from mctui.settings import Knob
 from mctui.text import count, number
 
 _DEGREES = 5  # that a key turns the cloud by
@@ -90,13 +90,12 @@ class GenerateLab(Lab):
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
         spec, trial, layout = self._spec, self._trial, self.layout
         summary = summarise(trial, most=64)
-        credit = f"{spec.method.name}: {spec.method.help}. {spec.method.citation}."
         panels: dict[str, Panel] = {}
         for name in (name for group in layout for name in group if name in wanted):
             if name == "estimates":
                 panels[name] = estimates_grid(summary.estimates)
             elif name == "notes":
-                panels[name] = notes(spec.title, spec.about, credit, summary.warnings)
+                panels[name] = method_notes(spec, spec.method, summary.warnings)
             elif name == "tests":
                 panels[name] = plots.tests(trial)
             else:
@@ -126,17 +125,8 @@ class GenerateLab(Lab):
     def _controls(self) -> dict[str, list[Control]]:
         spec, model = self._spec, self._trial.problem.model
         method, target = spec.method, spec.target.resolved()
-        laws = [Option(name, table["help"]) for name, table in built_in_laws().items()]
-        shown = (
-            (target.name or "your model")
-            if model
-            else "uniform"
-            if self._uniform
-            else "its own law"
-        )
-        chooser = Control(
-            "target.name", "", shown, Knob("A law to draw by inversion"), options=laws
-        )
+        unread = "uniform" if self._uniform else "its own law"
+        chooser = LAWS.chooser((target.name or "your model") if model else unread)
         whole = {"n"} if target.name == "binomial" else set()
         constants = model.constants if model else {}
         controls = {

@@ -1,40 +1,29 @@
 """The preset of the generate lab."""
 
-import functools
-import tomllib
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import field_serializer, field_validator, model_validator
+from pydantic import AfterValidator, model_validator
 
 from mctui.errors import InputError
+from mctui.labs.catalogue import Catalogue
+from mctui.labs.fields import WITH_NAME, one_of
 from mctui.labs.lab import Lab
 from mctui.labs.spec import STEPS, Spec, View
 from mctui.labs.target import ModelKeys
 from mctui.methods.generators.generator import Generator, UniformGenerator
 from mctui.methods.generators.inversion import Inversion
 from mctui.methods.generators.registry import GENERATORS
-from mctui.methods.method import read_method
-from mctui.settings import Choice, Slider
+from mctui.settings import Slider
 
 MOST_LAG, MOST_ZOOM = 30, 3
-
-
-@functools.cache
-def built_in_laws() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(Path(__file__).with_name("targets.toml").read_text(encoding="utf-8"))
+LAWS = Catalogue(__file__, "A law to draw by inversion")
 
 
 class Density(ModelKeys):
     """The `[target]` table, which only inversion reads. Left empty, it is the first built-in."""
 
-    name: str | None = None
-
-    @field_validator("name")
-    @classmethod
-    def _check_name(cls, name: str) -> str:
-        return Choice("", tuple(built_in_laws())).check(name)
+    name: Annotated[str | None, AfterValidator(LAWS.check)] = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -46,10 +35,8 @@ class Density(ModelKeys):
         """With a built-in target's keys filled in."""
         if self.model is not None:
             return self
-        name = self.name or next(iter(built_in_laws()))
-        table = built_in_laws()[name]
-        both = {key: table.get(key, {}) | getattr(self, key) for key in ("constants", "ranges")}
-        return self.model_copy(update={"name": name, "model": table["model"], **both})
+        name = self.name or next(iter(LAWS.tables))
+        return self.model_copy(update=LAWS.filled(name, self) | {"name": name})
 
 
 class Viewpoint(View):
@@ -78,7 +65,9 @@ class GenerateSpec(Spec):
     steps: Annotated[int, STEPS] = 120_000
     view: Viewpoint = Viewpoint.model_construct()
     target: Density = Density.model_construct()
-    method: Generator = GENERATORS["lcg"].model_construct()
+    method: Annotated[Generator, one_of(GENERATORS), WITH_NAME] = GENERATORS[
+        "lcg"
+    ].model_construct()
     estimate: dict[str, str] = {}
 
     @model_validator(mode="before")
@@ -89,15 +78,6 @@ class GenerateSpec(Spec):
         if isinstance(method, dict) and table.get("target"):
             return {**table, "method": {"name": Inversion.name, **method}}
         return table
-
-    @field_validator("method", mode="plain")
-    @classmethod
-    def _read_method(cls, table: Any) -> Generator:
-        return read_method(table, GENERATORS)
-
-    @field_serializer("method")
-    def _write_method(self, method: Generator) -> dict[str, Any]:
-        return method.table()
 
     def open(self, watched: bool) -> Lab:
         from mctui.labs.generate.lab import GenerateLab

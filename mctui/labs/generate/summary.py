@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
-from mctui.diagnostics.estimates import interval_width
+from mctui.diagnostics.estimates import interval_width, quantiles_of
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.generate.battery import Outcome
 from mctui.labs.generate.trial import Trial
@@ -34,7 +32,7 @@ def summarise(trial: Trial, most: int = MOST_BLOCKS) -> Summary:
             high=defined(value + half_width),
             truth=truth,
             sd=defined(sd),
-            **_quantiles(sample.draws[k]),
+            **dict(zip(QUANTILES, map(defined, quantiles_of(sample.draws[k])), strict=True)),
         )
     outcomes = trial.battery.outcomes()
     thinned = {"quantile_stride": sample.stride} if sample.stride > 1 else {}
@@ -44,12 +42,6 @@ def summarise(trial: Trial, most: int = MOST_BLOCKS) -> Summary:
         warnings=[*problem.cautions, *_cautions(trial, outcomes, estimates)],
         draws=dict(zip(estimates, sample.draws, strict=True)),
     )
-
-
-def _quantiles(draws: np.ndarray) -> dict[str, Any]:
-    if not (draws.size and np.isfinite(draws).all()):
-        return {}
-    return dict(zip(QUANTILES, np.quantile(draws, list(QUANTILES.values())).tolist(), strict=True))
 
 
 def _stats(trial: Trial, outcomes: Mapping[str, Outcome]) -> dict[str, Any]:

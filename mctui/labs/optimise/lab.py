@@ -1,127 +1,21 @@
-"""The optimise lab."""
+"""The optimise lab, with one method."""
 
-import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mctui.labs.controls import method_controls, setting_controls
-from mctui.labs.lab import Action, Lab, Layout, Look
+from mctui.labs.lab import Action, Layout, Look
+from mctui.labs.notes import method_notes
 from mctui.labs.optimise.latent import LatentQuest
 from mctui.labs.optimise.plots import PLOTS, history_of
-from mctui.labs.optimise.quest import Quest
 from mctui.labs.optimise.search import Search, open_quest, planned_steps
-from mctui.labs.optimise.spec import GENERATED, OptimiseSpec, built_in_problems
-from mctui.labs.state import State
-from mctui.labs.tables import estimates_grid, notes
+from mctui.labs.optimise.searching import SearchingLab
+from mctui.labs.optimise.spec import OptimiseSpec
+from mctui.labs.tables import estimates_grid
 from mctui.methods.optimise.anneal import Anneal
 from mctui.methods.registry import OPTIMISERS
-from mctui.panels import Control, Line, Option, Prose, Size
+from mctui.panels import Line, Prose, Size
 from mctui.results import Summary
-from mctui.settings import AUTO, FileName, Knob
 from mctui.text import shorten
-
-_SHOW_SECONDS = 15  # that a run takes on the screen, unless its preset gives a speed
-_EM_SPEED = 5  # most of the way is gone in the first few steps
-
-
-class SearchingLab(Lab):
-    """What a single search and a race of them share."""
-
-    open_ended = False  # cooling is planned over the length of the run
-
-    def __init__(self, spec: OptimiseSpec, quest: Quest, searches: Sequence[Search]) -> None:
-        if "speed" not in spec.view.model_fields_set:
-            speed = int(float(f"{max(searches[0].steps / _SHOW_SECONDS, 2):.1g}"))
-            speed = min(speed, _EM_SPEED) if quest.stepwise else speed
-            spec = spec.model_copy(
-                update={"view": spec.view.model_copy(update={"speed": min(speed, 10**9)})}
-            )
-        self._spec, self.quest, self.searches = spec, quest, searches
-
-    @property
-    def spec(self) -> OptimiseSpec:
-        return self._spec
-
-    @property
-    def step(self) -> int:
-        return self.searches[0].step
-
-    @property
-    def last_step(self) -> int:
-        return self.searches[0].steps if self._spec.stop_at is None else self._spec.stop_at
-
-    @property
-    def finished(self) -> bool:
-        return not any(search.steps_left for search in self.searches)
-
-    @property
-    def posed(self) -> Any:
-        return self.quest.terrain
-
-    @property
-    def progress(self) -> str:
-        return f"{'done at' if self.finished else 'step'} {self.step:,}"
-
-    def advance(self, steps: int) -> None:
-        steps = min(steps, self.searches[0].longest, max(s.steps_left for s in self.searches))
-        for search in self.searches:
-            search.advance(steps)
-
-    def state(self) -> State:
-        return {"searches": [search.state() for search in self.searches]}
-
-    def restore(self, state: State) -> None:
-        for search, own in zip(self.searches, state["searches"], strict=True):
-            search.restore(own)
-
-    def pinned(self, first: OptimiseSpec) -> OptimiseSpec:
-        """Cooling is planned over the run's length, so that must not follow `steps`."""
-
-        def fixed(method: Any) -> Any:
-            loose = isinstance(method, Anneal) and method.length == AUTO and self.step != steps
-            return method.model_copy(update={"length": steps}) if loose else method
-
-        steps = self.searches[0].steps
-        racers = {letter: fixed(method) for letter, method in first.racers.items()}
-        return first.model_copy(update={"method": fixed(first.method), "racers": racers})
-
-    def target_controls(self) -> list[Control]:
-        target = self._spec.target
-        options = [Option(name, table["help"]) for name, table in built_in_problems().items()]
-        path = next(
-            (
-                getattr(target, k)
-                for k, made in GENERATED.items()
-                if getattr(target, k) not in (None, *made)
-            ),
-            "",
-        )
-        name = target.name or (
-            "your file" if path else target.tour or target.image or target.latent or "your formula"
-        )
-        file = FileName("Cities as TSPLIB or CSV, or a picture as PBM, PGM or PNG")
-        return [
-            Control("target.name", "", name, Knob("A built-in problem"), options=options),
-            *self.quest.controls(),
-            *(
-                []
-                if isinstance(self.quest, LatentQuest)
-                else [Control("target.file", "file", path, file)]
-            ),
-        ]
-
-    def run_controls(self) -> list[Control]:
-        tuned = {"chains": len(self.searches[0].chains), "steps": self.searches[0].steps}
-        controls = setting_controls(self._spec, "chains", "seed", "steps")
-        return [dataclasses.replace(control, tuned=tuned.get(control.key)) for control in controls]
-
-    def method_controls(self, search: Search, key: str = "method", *more: Option) -> list[Control]:
-        terrain = self.quest.terrain
-        options = [
-            Option(name, each.help, each.refusal(terrain)) for name, each in OPTIMISERS.items()
-        ]
-        idle = search.method.idle_knobs(terrain)
-        return method_controls(key, search.method, [*options, *more], search.tuned(), idle)
 
 
 class OptimiseLab(SearchingLab):
@@ -174,13 +68,8 @@ class OptimiseLab(SearchingLab):
             {"name": "anneal", "schedule": "quench"},
             {"name": "anneal", "moves": "2-opt"},
         ]
-        table = {
-            k: v
-            for k, v in self._spec.table().items()
-            if k in ("lab", "seed", "chains", "start", "target")
-        }
         return {
-            **table,
+            **self.problem_table(),
             "title": "A race",
             "racers": dict(zip("abcd", [method.table(), *rivals], strict=False)),
         }
@@ -191,10 +80,9 @@ class OptimiseLab(SearchingLab):
         panels = {
             name: PLOTS[name](search, spec.view, wanted[name]) for name in wanted if name in PLOTS
         }
-        credit = f"{spec.method.name}: {spec.method.help}. {spec.method.citation}."
         panels |= {
             "estimates": estimates_grid(summary.estimates),
-            "notes": notes(spec.title, spec.about, credit, warnings),
+            "notes": method_notes(spec, spec.method, warnings),
         }
         steps, actions = history_of(search).notes[0], []
         if isinstance(spec.method, Anneal):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from mctui.labs.lab import Layout, Look
-from mctui.labs.optimise.lab import SearchingLab
 from mctui.labs.optimise.plots import PLOTS, framed, history_of
 from mctui.labs.optimise.search import Search, open_quest, planned_steps
+from mctui.labs.optimise.searching import SearchingLab
 from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.racers import about_racer, racer_controls, side_by_side
 from mctui.labs.tables import notes
@@ -84,12 +84,7 @@ class OptimiseRace(SearchingLab):
     def related(self, kind: str) -> dict[str, Any]:
         if kind != "compare":
             return super().related(kind)
-        table = {
-            k: v
-            for k, v in self._spec.table().items()
-            if k in ("lab", "seed", "chains", "start", "target")
-        }
-        return {**table, "method": self.searches[0].method.table()}
+        return {**self.problem_table(), "method": self.searches[0].method.table()}
 
     def _best(self) -> Plot:
         stretches = [history_of(search).whole(BEST) for search in self.searches]

@@ -1,21 +1,19 @@
 """The preset of the optimise lab."""
 
-import functools
-import tomllib
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import field_serializer, field_validator, model_validator
+from pydantic import AfterValidator, field_serializer, field_validator, model_validator
 
 from mctui.errors import InputError
 from mctui.files.access import located
+from mctui.labs.catalogue import Catalogue
 from mctui.labs.data import LAYOUT_KEYS
+from mctui.labs.fields import AS_GIVEN, one_of
 from mctui.labs.lab import Lab
 from mctui.labs.racers import read_racers, write_racers
 from mctui.labs.spec import MOST_STEPS, Spec
 from mctui.labs.target import ModelKeys, check_numbers
-from mctui.methods.method import read_method
 from mctui.methods.optimise.optimiser import Optimiser
 from mctui.methods.registry import OPTIMISERS
 from mctui.model.cities import MOST_CITIES
@@ -27,17 +25,13 @@ _PICTURES = (".pbm", ".pgm", ".pnm", ".ppm", ".png", ".jpg", ".jpeg", ".gif", ".
 _FORMULAS = ("maximise", "minimise")
 _SOURCES = ("name", "tour", "image", "latent", *_FORMULAS)
 _LATENT = Choice("A model with missing data", ("linkage", "censored", "mixture", "logit"))
-
-
-@functools.cache
-def built_in_problems() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(Path(__file__).with_name("targets.toml").read_text(encoding="utf-8"))
+BUILT_IN = Catalogue(__file__, "A built-in problem")
 
 
 class Problem(ModelKeys):
-    """The `[target]` table. Keys that are not given stay out of a saved preset."""
+    """The `[target]` table."""
 
-    name: str | None = None
+    name: Annotated[str | None, AfterValidator(BUILT_IN.check)] = None
     maximise: str | None = None
     minimise: str | None = None
     integrate: dict[str, str] = {}
@@ -88,11 +82,6 @@ class Problem(ModelKeys):
             )
         return [int(each) for each in counts]
 
-    @field_validator("name")
-    @classmethod
-    def _check_name(cls, name: str) -> str:
-        return Choice("", tuple(built_in_problems())).check(name)
-
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         given = [key for key in _SOURCES if getattr(self, key) is not None]
@@ -108,12 +97,10 @@ class Problem(ModelKeys):
         """With a built-in target's keys filled in."""
         if self.name is None:
             return self
-        table = {
-            key: value for key, value in built_in_problems()[self.name].items() if key != "help"
-        }
+        table = BUILT_IN.filled(self.name, self)
         if self.data:  # what is known about the built-in data says nothing of other data
-            table = {key: value for key, value in table.items() if key not in ("weight", "sd")}
-        return Problem.read({**table, **self.model_dump(exclude_unset=True, exclude={"name"})})
+            table |= {"weight": self.weight, "sd": self.sd}
+        return Problem.read(table)
 
 
 class OptimiseSpec(Spec):
@@ -136,8 +123,8 @@ class OptimiseSpec(Spec):
         Any, Slider("Runs, each from its own start", (1, 12), (1, 1024), whole=True, auto=True)
     ] = AUTO
     start: dict[str, Any] = {}
-    target: Problem
-    method: Optimiser = OPTIMISERS["anneal"].model_construct()
+    target: Annotated[Problem, AS_GIVEN]
+    method: Annotated[Optimiser, one_of(OPTIMISERS)] = OPTIMISERS["anneal"].model_construct()
     racers: dict[str, Optimiser] = {}
 
     _check_start = field_validator("start")(check_numbers)
@@ -149,13 +136,8 @@ class OptimiseSpec(Spec):
         target = table.get("target") if isinstance(table, dict) else None
         if not isinstance(target, dict) or not isinstance(method := table.get("method", {}), dict):
             return table
-        latent = "latent" in {**built_in_problems().get(str(target.get("name")), {}), **target}
+        latent = "latent" in {**BUILT_IN.tables.get(str(target.get("name")), {}), **target}
         return {**table, "method": {"name": "em", **method}} if latent else table
-
-    @field_validator("method", mode="plain")
-    @classmethod
-    def _read_method(cls, table: Any) -> Optimiser:
-        return read_method(table, OPTIMISERS)
 
     @field_validator("racers", mode="plain")
     @classmethod
@@ -169,10 +151,6 @@ class OptimiseSpec(Spec):
     @field_serializer("racers")
     def _write_racers(self, racers: dict[str, Optimiser]) -> dict[str, Any]:
         return write_racers(racers)
-
-    @field_serializer("target")
-    def _write_target(self, target: Problem) -> dict[str, Any]:
-        return target.model_dump(exclude_unset=True, exclude_none=True)
 
     def open(self, watched: bool) -> Lab:
         from mctui.labs.optimise.lab import OptimiseLab

@@ -16,7 +16,7 @@ from mctui.labs.simulate.plots import running_estimate
 from mctui.labs.simulate.primes import Primes
 from mctui.labs.simulate.process import Process, Watch
 from mctui.labs.simulate.queue import Queue
-from mctui.labs.simulate.spec import SimulateSpec, built_in_processes
+from mctui.labs.simulate.spec import BUILT_IN, SimulateSpec
 from mctui.labs.simulate.transition import TypedChain
 from mctui.labs.tables import estimates_grid, notes, thinning_note
 from mctui.labs.workers import scratch
@@ -155,9 +155,7 @@ class SimulateLab(Lab):
 
     def _controls(self, shown: str) -> dict[str, list[Control]]:
         process, target = self._process, self._spec.target
-        options = [Option(name, table["help"]) for name, table in built_in_processes().items()]
-        name = target.name or f"your {target.kind}"
-        chooser = Control("target.name", "", name, Knob("A built-in process"), options=options)
+        chooser = BUILT_IN.chooser(target.name or f"your {target.kind}")
         ranges = process.target.ranges
         constants = constant_controls(process.constants, self._first_constants, ranges, ())
         quantities = [Option(name) for name in process.measures]

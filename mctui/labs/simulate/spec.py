@@ -1,15 +1,14 @@
 """The preset of the simulate lab."""
 
-import functools
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import field_serializer, field_validator, model_validator
+from pydantic import AfterValidator, field_validator, model_validator
 
 from mctui.errors import InputError, ModelError, about
+from mctui.labs.catalogue import Catalogue
+from mctui.labs.fields import AS_GIVEN
 from mctui.labs.lab import Lab
 from mctui.labs.spec import Spec
 from mctui.labs.target import check_numbers, check_ranges
@@ -29,11 +28,7 @@ KINDS = {
 }
 QUEUE_TEXT = "target.queue"  # the editor's key for both of a queue's distributions
 _KNOBS = (*KINDS["needles"], *KINDS["primes"], *KINDS["queue"], "constants")
-
-
-@functools.cache
-def built_in_processes() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(Path(__file__).with_name("targets.toml").read_text(encoding="utf-8"))
+BUILT_IN = Catalogue(__file__, "A built-in process")
 
 
 @dataclass(frozen=True)
@@ -50,9 +45,9 @@ def _distance(help: str) -> Slider:
 
 
 class Target(Settings):
-    """The `[target]` table. Keys that are not given stay out of a saved preset."""
+    """The `[target]` table."""
 
-    name: str | None = None
+    name: Annotated[str | None, AfterValidator(BUILT_IN.check)] = None
     length: Annotated[float, _distance("The needle's length")] = 1.0
     spacing: Annotated[float, _distance("The distance between lines")] = 1.0
     floor: Annotated[str, Choice("How the floor is ruled", ("lines", "grid"))] = "lines"
@@ -71,14 +66,9 @@ class Target(Settings):
     _check_constants = field_validator("constants")(check_numbers)
     _check_ranges = field_validator("ranges")(check_ranges)
 
-    @field_validator("name")
-    @classmethod
-    def _check_name(cls, name: str) -> str:
-        return Choice("", tuple(built_in_processes())).check(name)
-
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        given = self.model_fields_set | set(built_in_processes().get(self.name or "", ()))
+        given = self.model_fields_set | set(BUILT_IN.tables.get(self.name or "", ()))
         firsts = [next((f"`{key}`" for key in keys if key in given), "") for keys in KINDS.values()]
         if len(clashing := list(filter(None, firsts))) > 1:
             raise InputError(f"{listing(clashing)} belong to different kinds of process.")
@@ -98,14 +88,7 @@ class Target(Settings):
 
     def resolved(self) -> "Target":
         """With a built-in target's keys filled in."""
-        if self.name is None:
-            return self
-        table = {
-            k: v for k, v in built_in_processes()[self.name].items() if k in Target.model_fields
-        }
-        for key, value in self.model_dump(exclude_unset=True, exclude={"name"}).items():
-            table[key] = {**table.get(key, {}), **value} if isinstance(value, dict) else value
-        return Target.read(table)
+        return self if self.name is None else Target.read(BUILT_IN.filled(self.name, self))
 
 
 class SimulateSpec(Spec):
@@ -121,12 +104,8 @@ class SimulateSpec(Spec):
     lab: str = "simulate"
     chains: Annotated[int, Slider("Independent runs", (1, 12), (1, 64), whole=True)] = 1
     start: dict[str, Any] = {}
-    target: Target
+    target: Annotated[Target, AS_GIVEN]
     estimate: dict[str, str] = {}
-
-    @field_serializer("target")
-    def _write_target(self, target: Target) -> dict[str, Any]:
-        return target.model_dump(exclude_unset=True, exclude_none=True)
 
     def open(self, watched: bool) -> Lab:
         from mctui.labs.simulate.lab import SimulateLab
@@ -146,7 +125,7 @@ class SimulateSpec(Spec):
             return dict(changes)
         fresh: dict[str, Any] = {key: {} for key in ("target", "start", "estimate", "expect")}
         fresh |= {"title": "", "about": "", "at": [], "chains": 1, "view.x": ""}
-        screen = built_in_processes().get(changes["target.name"], {}).get("screen", {})
+        screen = BUILT_IN.tables.get(changes["target.name"], {}).get("screen", {})
         return {**fresh, **screen, **changes}
 
     def repairs(self, key: str) -> list[dict[str, Any]]:
