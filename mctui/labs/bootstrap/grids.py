@@ -1,11 +1,13 @@
 """The tables of the bootstrap lab."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 
 from mctui.errors import InputError
 from mctui.labs.bootstrap.problem import Problem
 from mctui.labs.bootstrap.replicates import Replicates
 from mctui.labs.bootstrap.summary import intervals
+from mctui.labs.tables import estimates_grid
 from mctui.methods.bootstrap.registry import SCHEMES
 from mctui.methods.bootstrap.scheme import Scheme
 from mctui.panels import Grid, Line, Panel, Size, message
@@ -23,12 +25,15 @@ def _span(ends: Interval, se: float | None) -> str:
 def interval_bars(
     name: str, every: Mapping[str, Interval], e: Estimate, chosen: str, size: Size
 ) -> Grid:
-    """Each kind of interval as a bar, with the value as ● and the truth as ◆."""
+    """Each kind of interval as a bar, with the value as ● and the truth as ◆. The bars have
+    rows of their own where there is room."""
     marks = [each for ends in (*every.values(), (e.value, e.truth)) for each in ends]
     known = [mark for mark in marks if mark is not None]
     low, high = min(known), max(known)
     spans = {kind: _span(ends, e.se) for kind, ends in every.items()}
-    width = max(min(size.width, 120) - max(map(len, every)) - max(map(len, spans.values())) - 8, 8)
+    stacked = size.height > 2 * len(every)
+    beside = max(map(len, every)) + 3 + (0 if stacked else max(map(len, spans.values())) + 1)
+    width = max(min(size.width, 120) - beside, 8)
 
     def cell(value: float) -> int:
         return round((width - 1) * ((value - low) / (high - low or 1.0)))
@@ -42,9 +47,22 @@ def interval_bars(
             if mark is not None:
                 bar[cell(mark)] = glyph
         label = f"{'▸' if kind == chosen else ' '} {kind}"
-        rows.append([(label, role), (spans[kind], role), ("".join(bar), role)])
-    key = "● value" + " ◆ truth" * (e.truth is not None)
-    return Grid(caption=f"of {name}", columns=("", "95 %", key), rows=rows, expendable=(key,))
+        name_cell, span, drawn = ((text, role) for text in (label, spans[kind], "".join(bar)))
+        rows += [[name_cell, span], [("", role), drawn]] if stacked else [[name_cell, span, drawn]]
+    return Grid(
+        caption=f"{name}  ● value" + " ◆ truth" * (e.truth is not None),
+        columns=("", "95 %") if stacked else ("", "95 %", " "),
+        rows=rows,
+        expendable=(" ",),
+    )
+
+
+def estimates_with_bias(summary: Summary, note: str) -> Grid:
+    grid, biases = estimates_grid(summary.estimates, note), summary.stats["bias"].values()
+    rows = [[*row, (number(bias, 2), "text")] for row, bias in zip(grid.rows, biases, strict=True)]
+    return dataclasses.replace(
+        grid, columns=(*grid.columns, "bias"), rows=rows, expendable=("bias", *grid.expendable)
+    )
 
 
 def every_interval(summary: Summary) -> Grid:

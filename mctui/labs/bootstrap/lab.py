@@ -5,8 +5,15 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from mctui.errors import InputError
-from mctui.labs.bootstrap.grids import every_interval, interval_bars, scheme_comparison
+from mctui.labs.bootstrap.grids import (
+    estimates_with_bias,
+    every_interval,
+    interval_bars,
+    scheme_comparison,
+)
 from mctui.labs.bootstrap.plots import PLOTS, Sight
 from mctui.labs.bootstrap.problem import Problem
 from mctui.labs.bootstrap.replicates import Replicates
@@ -14,8 +21,7 @@ from mctui.labs.bootstrap.spec import BootstrapSpec
 from mctui.labs.bootstrap.summary import summarise
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look
-from mctui.labs.notes import method_notes
-from mctui.labs.tables import estimates_grid
+from mctui.labs.prose import method_notes
 from mctui.methods.bootstrap.jackknife import jackknife
 from mctui.methods.bootstrap.registry import SCHEMES
 from mctui.methods.explain import BAR
@@ -90,10 +96,29 @@ class BootstrapLab(Lab):
         return f"Intervals use the first {count(kept)} resamples." * (kept < self.step)
 
     @functools.cached_property
+    def _population(self) -> dict[str, np.ndarray] | None:
+        return self._spec.method.population(self._problem.sample)
+
+    @functools.cached_property
+    def _centres(self) -> np.ndarray:
+        """Each statistic under the law that is resampled, from which the replicates err. A fitted
+        law need not share the data's value. A sum, which grows with the rows, keeps the data's."""
+        sample = self._problem.sample
+        if self._population is None or self._population is sample.columns:
+            return sample.values
+        once, twice = (
+            sample.statistics({k: np.tile(v, (1, times)) for k, v in self._population.items()})[
+                :, 0
+            ]
+            for times in (1, 2)
+        )
+        return np.where(np.isfinite(once) & np.isclose(once, twice, 0.01, 0), once, sample.values)
+
+    @functools.cached_property
     def _limits(self) -> dict[str, float]:
         """The delta method's se of each smooth statistic, under the law that is resampled."""
         sample = self._problem.sample
-        population = self._spec.method.population(sample)
+        population = self._population
         if population is None:
             return {}
         errors = self._problem.jackknife.se
@@ -147,8 +172,8 @@ class BootstrapLab(Lab):
             [
                 (self._spec.method.explain(self._problem.sample, block, last), "text"),
                 BAR,
-                (f"▲\u00a0{sight.name}\u00a0=\u00a0{replicate}", "good"),
-                (f", against {measured(e.value, e.se)} on the data", "text"),
+                (f"▲\u00a0{sight.name}\u00a0=\u00a0{replicate},", "good"),
+                (f" against {measured(e.value, e.se)} on the data", "text"),
             ]
         ]
 
@@ -156,7 +181,10 @@ class BootstrapLab(Lab):
         spec, method, summary = self._spec, self._spec.method, self.summary()
         name = spec.view.x or self._problem.names[0]
         estimate = summary.estimates[name]
-        sight = Sight(self._problem, self._replicates, name, estimate, self._limits.get(name))
+        centre = float(self._centres[self._problem.names.index(name)])
+        sight = Sight(
+            self._problem, self._replicates, name, estimate, centre, self._limits.get(name)
+        )
         warnings = [w for w in summary.warnings if w.code != "few-resamples"]
         panels = {key: PLOTS[key](sight, size) for key, size in wanted.items() if key in PLOTS}
         if "intervals" in wanted:
@@ -167,7 +195,7 @@ class BootstrapLab(Lab):
             if (key := (name, method.interval)) not in self._comparisons:
                 self._comparisons[key] = scheme_comparison(self._problem, method, name)
             panels["schemes"] = self._comparisons[key]
-        panels["estimates"] = estimates_grid(summary.estimates, self._note)
+        panels["estimates"] = estimates_with_bias(summary, self._note)
         panels["notes"] = method_notes(spec, method, warnings)
         kinds = method.knobs()["interval"]
         assert isinstance(kinds, Choice)

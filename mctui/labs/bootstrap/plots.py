@@ -23,6 +23,7 @@ class Sight(NamedTuple):
     replicates: Replicates
     name: str
     estimate: Estimate
+    centre: float  # the statistic under the law that is resampled
     limit_se: float | None  # by the delta method, where that applies
 
     @property
@@ -34,8 +35,8 @@ class Sight(NamedTuple):
         return kept[np.abs(kept) < 1e150]
 
 
-def _widened(low: float, high: float) -> Range:
-    margin = max((high - low) / 12 or abs(high) / 10 or 1.0, 1e-9 * abs(high), 1e-150)
+def _widened(low: float, high: float, share: float = 1 / 12) -> Range:
+    margin = max((high - low) * share or abs(high) / 10 or 1.0, 1e-9 * abs(high), 1e-150)
     return low - margin, high + margin
 
 
@@ -51,24 +52,29 @@ def histogram(sight: Sight, size: Size) -> Panel:
     se = sight.limit_se or e.se
     marks = [e.value, *np.quantile(draws[:20_000], [0.001, 0.999])]
     marks += [mark for mark in (e.low, e.high, e.truth) if mark is not None]
-    marks += [e.value - 3 * sight.limit_se, e.value + 3 * sight.limit_se] if sight.limit_se else []
+    marks += [sight.centre + z * sight.limit_se for z in (-3, 3) if sight.limit_se]
     ends = _widened(min(marks), max(marks))
     finest = max(size.width - 6, 4)
-    x, y = _density(draws, ends, finest // (1 if draws.size > 3000 else 2))
+    smooth = draws.size > 3000 and sight.name not in problem.sample.statistics.rough
+    x, y = _density(draws, ends, finest // (1 if smooth else 2))
     series, top = [Series(x, y, "band", "bars")], y.max()
     if se:
         x = np.linspace(*ends, 2 * finest)
-        bell = np.exp(-(((x - e.value) / se) ** 2) / 2) / (se * math.sqrt(2 * math.pi))
+        bell = np.exp(-(((x - sight.centre) / se) ** 2) / 2) / (se * math.sqrt(2 * math.pi))
         series.append(Series(x, bell, "text", label="normal limit" if sight.limit_se else "normal"))
         top = max(top, bell.max())
     if sight.name in problem.truths:
         errors = problem.sampling_distribution[sight.place] - problem.truths[sight.name]
-        x, y = _density(e.value + errors, ends, finest // 2)
+        x, y = _density(sight.centre + errors, ends, finest // 2)
         series.append(Series(x, y, "truth", label="true error"))
         top = max(top, y.max())
     last = sight.replicates.block.replicates[sight.place, sight.replicates.used - 1]
     series.append(Series([last], [0.0], "good", "dots", glyph="▲"))
-    rules = [Rule(end, "estimate", True) for end in (e.low, e.high) if end is not None]
+    rules = [
+        Rule(end, "estimate", True, label)
+        for end, label in ((e.low, "95 %"), (e.high, ""))
+        if end is not None
+    ]
     return Plot(
         caption=f"{sight.name} = {measured(e.value, e.se)} ± {number(e.se, 2)}",
         series=series,
@@ -95,10 +101,11 @@ def resample(sight: Sight, size: Size) -> Panel:
             series=series, x_range=ends[1], y_range=ends[0], x_label=names[1], y_label=names[0]
         )
     bins = int(np.clip(2 * sample.rows**0.4, 4, max(size.width // 2, 4)))
-    series = [Series(*_density(data[0], ends[0], bins), "strong", label="data")]
+    span = _widened(data[0].min(), data[0].max(), 1e-3)  # a half-empty bin would look like a dip
+    series = [Series(*_density(data[0], span, bins), "strong", label="data")]
     top = 1.5 * series[0].y.max()
     if replicates.count:
-        series.insert(0, Series(*_density(drawn[0], ends[0], bins), "band", "bars", "drawn"))
+        series.insert(0, Series(*_density(drawn[0], span, bins), "band", "bars", "drawn"))
     return Plot(series=series, x_range=ends[0], y_range=(0.0, top), x_label=names[0])
 
 
@@ -115,10 +122,11 @@ def standard_error(sight: Sight, size: Size) -> Panel:
         true_sd = float(sight.problem.sampling_distribution[sight.place].std())
         rules += [Rule(true_sd, "truth", label="true")] if math.isfinite(true_sd) else []
     return Plot(
-        caption=number(sight.estimate.se),
+        caption=f"se {number(sight.estimate.se)}",
         series=[Series(counts, running, "estimate")],
         rules=rules,
         y_range=(0.0, 1.6 * max([running[-1], *(rule.at for rule in rules)]) or 1.0),
+        x_label="resamples",
         log_x=True,
     )
 
@@ -133,7 +141,7 @@ def normal_quantiles(sight: Sight, size: Size) -> Panel:
     return Plot(
         caption=f"of {count(ordered.size)}",
         series=[
-            Series(z, e.value + (sight.limit_se or e.se) * z, "text", label="normal"),
+            Series(z, sight.centre + (sight.limit_se or e.se) * z, "text", label="normal"),
             Series(z, observed, "estimate", "dots", sight.name),
         ],
         x_label="z",

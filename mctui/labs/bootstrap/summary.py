@@ -1,5 +1,6 @@
 """Estimates and warnings from the replicates."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, cast
 
@@ -30,9 +31,19 @@ def intervals(scheme: Scheme, evidence: Evidence) -> dict[str, list[float | None
         }
 
 
+def _stated(spec: BootstrapSpec, problem: Problem) -> dict[str, float]:
+    """An expectation that repeats the statistic on fixed data checks the arithmetic. It says
+    nothing of the population, so it is no truth."""
+    values = {} if problem.law else dict(zip(problem.names, problem.sample.values, strict=True))
+    return {
+        name: float(e.value)
+        for name, e in spec.expected().items()
+        if spec.expect_holds and not math.isclose(e.value, values.get(name, math.nan), rel_tol=1e-4)
+    }
+
+
 def summarise(spec: BootstrapSpec, problem: Problem, replicates: Replicates) -> Summary:
-    stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
-    truths, moments = {**stated, **problem.truths}, replicates.moments()
+    truths, moments = _stated(spec, problem) | problem.truths, replicates.moments()
     estimates, every, warnings = {}, {}, list(problem.cautions)
     for place, name in enumerate(problem.names):
         evidence = replicates.evidence(place, moments["se"][place])

@@ -13,7 +13,7 @@ from mctui.labs.cipher.summary import Answer, Judge, cautions, summarise
 from mctui.labs.cipher.traces import acceptance_trace, percent, right_trace, score_trace
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look, Source
-from mctui.labs.notes import method_notes
+from mctui.labs.prose import method_notes
 from mctui.methods.cipher.registry import SOLVERS
 from mctui.panels import Control, Grid, Option, Panel, Prose, Size
 from mctui.results import Caution, Summary
@@ -137,10 +137,12 @@ class CipherLab(Lab):
         return {letter: role for letter, is_chosen in pairs if is_chosen}
 
     def _lit(self) -> np.ndarray:
-        """The letters that the latest accepted swap changed. More would light the whole page."""
+        """The letters that the latest accepted swap changed. More, as after a new start, would
+        light the whole page."""
         changed_at = self._attack.search.walker.changed_at
         steps = max(_GLOW * (self.spec.view.speed or 10**6), 1)
-        return (changed_at > self.step - steps) & (changed_at == changed_at.max())
+        lit = (changed_at > self.step - steps) & (changed_at == changed_at.max())
+        return lit & (lit.sum() <= 2)
 
     def _share(self, key: np.ndarray) -> str:
         right = self._attack.cryptogram.right(key)

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from mctui.labs.cipher.cryptogram import Cryptogram
+from mctui.labs.prose import single_spaced
 from mctui.methods.cipher.alphabet import small, substitute
 from mctui.panels import Line, Prose, Size
 
@@ -27,10 +28,6 @@ def _coloured(cipher: Cryptogram, text: str, key: np.ndarray, roles: Roles) -> L
     return [("".join(plain for _, plain in run), role) for role, run in runs]
 
 
-def _page(rows: list[Line], caption: str) -> Prose:
-    return Prose(caption, [[piece for row in rows for piece in (*row, ("\n", "break"))]])
-
-
 def text_page(
     cipher: Cryptogram, key: np.ndarray, roles: Roles, size: Size, caption: str = ""
 ) -> Prose:
@@ -40,14 +37,14 @@ def text_page(
     for row in rows:
         lines.append(_coloured(cipher, row, key, roles))
         lines += [[(row, "muted-dim")]] * (2 * len(rows) <= size.height)
-    return _page([*lines, *_remainder(cipher)], caption)
+    return single_spaced([*lines, *_remainder(cipher)], caption)
 
 
 def cipher_page(cipher: Cryptogram, key: np.ndarray, roles: Roles, size: Size) -> Prose:
     lines: list[Line] = []
     for row in _rows(cipher.text[:MOST_SHOWN], size.width):
         lines += [[(row, "muted")], _coloured(cipher, row, key, roles)]
-    return _page([*lines, *_remainder(cipher)], "over its reading")
+    return single_spaced([*lines, *_remainder(cipher)], "over its reading")
 
 
 def _remainder(cipher: Cryptogram) -> list[Line]:
@@ -69,7 +66,7 @@ def key_page(cipher: Cryptogram, key: np.ndarray, roles: Roles, size: Size) -> P
             cells = [piece for cell in row for piece in (gap, cell)][1:]
             lines.append([(name.ljust(label, "\u00a0"), "muted"), *cells])
     legend = "* changed  = pinned  ? in doubt" + "  × wrong" * (cipher.truth is not None)
-    return _page([*lines, [(legend, "muted")]], "")
+    return single_spaced([*lines, [(legend, "muted")]])
 
 
 def _key_column(cipher: Cryptogram, key: np.ndarray, roles: Roles, letter: int) -> Line:

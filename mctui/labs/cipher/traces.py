@@ -38,6 +38,7 @@ def score_trace(attack: Attack) -> Panel:
         f"{scores[-1]:.2f} nats a letter",
         [Series(np.array(steps), np.array(scores), "estimate")],
         [*rules, *_marks(attack, steps[0])],
+        x_label="step",
     )
 
 
@@ -53,6 +54,7 @@ def acceptance_trace(attack: Attack) -> Panel:
         [Series(steps[later], rate, "estimate")],
         _marks(attack, steps[0]),
         y_range=(0.0, max(1.1 * rate.max(), 0.1)),
+        x_label="step",
     )
 
 
@@ -63,4 +65,5 @@ def right_trace(attack: Attack) -> Panel:
         [Series(np.array(steps), 100 * np.array(right), "good")],
         _marks(attack, steps[0]),
         y_range=(0.0, 100.0),
+        x_label="step",
     )

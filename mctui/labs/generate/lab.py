@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 
 from mctui.labs.controls import constant_controls, method_controls, setting_controls
 from mctui.labs.generate import plots
@@ -9,10 +10,10 @@ from mctui.labs.generate.spec import LAWS, MOST_ZOOM, GenerateSpec
 from mctui.labs.generate.summary import summarise
 from mctui.labs.generate.trial import Trial
 from mctui.labs.lab import Action, Lab, Layout, Look
-from mctui.labs.notes import method_notes
+from mctui.labs.prose import method_notes
+from mctui.labs.running import running_estimate
 from mctui.labs.tables import estimates_grid
 from mctui.methods.generators.congruential import Congruential
-from mctui.methods.generators.generator import UniformGenerator
 from mctui.methods.generators.registry import GENERATORS
 from mctui.model.model import Model
 from mctui.panels import Control, Grid, Line, Option, Panel, Size
@@ -45,20 +46,15 @@ class GenerateLab(Lab):
         return self._trial.problem.model
 
     @property
-    def _uniform(self) -> bool:
-        return isinstance(self._spec.method, UniformGenerator)
-
-    @property
     def layout(self) -> Layout:
-        if self._uniform:
-            beside = ("period", "acf") if self._trial.period else ("acf",)
-            return ("lag", "cloud"), ("histogram",), beside, (), ("tests", "estimates", "notes")
-        tables = ("estimates", "tests", "notes")
-        if self._trial.problem.model:
-            return ("inverse",), ("histogram",), ("cumulative", "lag", "acf"), (), tables
-        if len(self._trial.law.names) > 1:
-            return ("scatter",), ("histogram",), ("cumulative", "lag", "acf"), (), tables
-        return ("histogram",), ("cumulative",), ("lag", "acf"), (), tables
+        if self._trial.uniform:
+            theory = ("period", "acf") if self._trial.period else ("acf",)
+            return ("lag", "cloud"), ("histogram",), theory, (), ("tests", "estimates", "notes")
+        beside, tables = ("estimate", "lag", "acf"), ("estimates", "tests", "notes")
+        if self._trial.problem.model or len(self._trial.law.names) > 1:
+            main = "inverse" if self._trial.problem.model else "scatter"
+            return (main,), ("histogram", "cumulative"), beside, (), tables
+        return ("histogram",), ("cumulative",), beside, (), tables
 
     def advance(self, steps: int) -> None:
         before = self._trial.count
@@ -94,6 +90,9 @@ class GenerateLab(Lab):
         for name in (name for group in layout for name in group if name in wanted):
             if name == "estimates":
                 panels[name] = estimates_grid(summary.estimates)
+            elif name == "estimate":
+                first = next(iter(summary.estimates.items()))
+                panels[name] = running_estimate(*first, trial.ledger, itemgetter(0), self._step)
             elif name == "notes":
                 panels[name] = method_notes(spec, spec.method, summary.warnings)
             elif name == "tests":
@@ -114,18 +113,19 @@ class GenerateLab(Lab):
 
     def _verdict(self, summary: Summary) -> Line:
         trial = self._trial
+        costs = "".join(
+            f" {name.capitalize()} per draw: {number(summary.stats.get(name))}."
+            for name in trial.costs
+        )
         if any(test["verdict"] == "waiting" for test in summary.stats["tests"].values()):
-            return [("The tests need more draws.", "muted")]
-        costs = [
-            f" {name.capitalize()} per draw: {number(summary.stats[name])}." for name in trial.costs
-        ]
+            return [("The tests need more draws.", "muted"), (costs, "text")]
         full = " The period is the longest possible." if trial.period else ""
-        return [(f"No test fails after {count(trial.count)} draws.{full}{''.join(costs)}", "good")]
+        return [(f"No test fails after {count(trial.count)} draws.{full}", "good"), (costs, "text")]
 
     def _controls(self) -> dict[str, list[Control]]:
         spec, model = self._spec, self._trial.problem.model
         method, target = spec.method, spec.target.resolved()
-        unread = "uniform" if self._uniform else "its own law"
+        unread = "uniform" if self._trial.uniform else "its own law"
         chooser = LAWS.chooser((target.name or "your model") if model else unread)
         whole = {"n"} if target.name == "binomial" else set()
         constants = model.constants if model else {}
@@ -140,7 +140,7 @@ class GenerateLab(Lab):
         controls["Method"] = method_controls(
             "method", method, options, tuned, method.idle_knobs(model)
         )
-        viewing = ("lag", "zoom", "turn", "tilt") if self._uniform else ("lag",)
+        viewing = ("lag", "zoom", "turn", "tilt") if self._trial.uniform else ("lag",)
         controls["Run"] = [
             *setting_controls(spec, "seed"),
             *setting_controls(spec.view, *viewing, prefix="view."),
@@ -148,7 +148,7 @@ class GenerateLab(Lab):
         return controls
 
     def _actions(self) -> list[Action]:
-        if not self._uniform:
+        if not self._trial.uniform:
             return []
         view = self._spec.view
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mctui.labs.framing import undistorted
 from mctui.labs.generate.spec import MOST_LAG, Viewpoint
 from mctui.labs.generate.summary import p_value
 from mctui.labs.generate.trial import Trial
-from mctui.labs.generate.watch import BINS, Watch
-from mctui.methods.generators.generator import UniformGenerator
-from mctui.panels import Grid, Line, Panel, Plot, Prose, Rule, Series, Size, chain_role, message
+from mctui.labs.generate.watch import MOST_DOTS, Watch
+from mctui.panels import Grid, Panel, Plot, Prose, Rule, Series, Size, chain_role, message
 from mctui.text import count, number
 
 _VERDICTS = {
@@ -30,12 +30,12 @@ def _watch(trial: Trial) -> Watch:
 
 
 def _uniform_name(trial: Trial) -> str:
-    return "x" if isinstance(trial.method, UniformGenerator) else "F"
+    return "x" if trial.uniform else "F"
 
 
 def _room(size: Size, per_cell: float) -> int:
     """How many dots can be drawn before they merge."""
-    return min(int(size.width * size.height * per_cell) + 1, 1500)
+    return min(int(size.width * size.height * per_cell) + 1, MOST_DOTS)
 
 
 def _dots(points: np.ndarray, role: str = chain_role(0), label: str = "") -> Series:
@@ -46,19 +46,40 @@ def _latest(points: np.ndarray) -> Series:
     return Series(points[-1:, 0], points[-1:, 1], "strong", "dots", "latest", "●")
 
 
+def _merged(trial: Trial, bars: float) -> tuple[np.ndarray, np.ndarray]:
+    """The edges and the counts of at most so many bins, unless they are of integers."""
+    watch = _watch(trial)
+    bins = len(watch.edges) - 1
+    merges = (k for k in range(1, bins + 1) if bins % k == 0 and bins // k <= bars)
+    merge = 1 if trial.law.discrete else next(merges, bins // 2)
+    return watch.edges[::merge], watch.counts[1:-1].reshape(-1, merge).sum(axis=1)
+
+
+def _centres(edges: np.ndarray) -> np.ndarray:
+    return (edges[1:] + edges[:-1]) / 2
+
+
 def histogram(trial: Trial, view: Viewpoint, size: Size) -> Panel:
-    watch, discrete = _watch(trial), trial.law.discrete
-    merges = (k for k in range(1, BINS + 1) if BINS % k == 0 and BINS // k <= size.width - 5)
-    merge = 1 if discrete else next(merges, BINS // 2)
-    edges, counts = watch.edges[::merge], watch.counts[1:-1].reshape(-1, merge).sum(axis=1)
-    centres, width = (edges[1:] + edges[:-1]) / 2, (edges[-1] - edges[0]) / len(counts)
-    seen, exact = counts / max(trial.count, 1) / width, np.diff(trial.law.cdf(edges)) / width
+    """The bins are wide while the draws are few."""
+    law, finest = trial.law, _merged(trial, size.width)[0]
+    edges, counts = _merged(trial, min(size.width - 5, 16 + math.sqrt(trial.count)))
+    seen = counts / max(trial.count, 1) / (edges[1] - edges[0])
+    exact = np.diff(law.cdf(finest)) / (finest[1] - finest[0])
+    dotted = law.discrete and 2 * len(exact) < size.width
+    last = trial.recent[-1:, 0]
     return Plot(
+        caption=law.text if len(law.text) < size.width - 20 and not trial.problem.model else "",
         series=[
-            Series(centres, seen, "estimate", "bars"),
+            Series(_centres(edges), seen, "band", "bars"),
             Series(
-                centres, exact, "truth", "dots" if discrete else "curve", "exact", "●" * discrete
+                _centres(finest),
+                exact,
+                "truth",
+                "dots" if dotted else "curve",
+                "exact",
+                "◆" * dotted,
             ),
+            Series(last, np.zeros(len(last)), "good", "dots", "latest", "▲"),
         ],
         x_range=(edges[0], edges[-1]),
         y_range=(0.0, max(1.25 * exact.max(), min(seen.max(), 3 * exact.max()))),
@@ -71,16 +92,19 @@ def _exact_cdf(trial: Trial) -> Series:
     below = trial.law.cdf(edges)
     if not trial.law.discrete:
         return Series(edges, below, "truth", label="F")
-    steps = np.concatenate([edges[:1], np.repeat((edges[1:] + edges[:-1]) / 2, 2), edges[-1:]])
+    steps = np.concatenate([edges[:1], np.repeat(_centres(edges), 2), edges[-1:]])
     return Series(steps, np.repeat(below, 2), "truth", "path", "F")
 
 
 def cumulative(trial: Trial, view: Viewpoint, size: Size) -> Panel:
     watch = _watch(trial)
     seen = np.cumsum(watch.counts[:-1]) / max(trial.count, 1)
-    skip = 1 if trial.law.discrete else 8
-    drawn = Series(watch.edges[::skip], seen[::skip], "estimate", "dots", "drawn", "+")
-    return Plot(series=[_exact_cdf(trial), drawn], y_range=(0, 1), x_label=trial.law.names[0])
+    return Plot(
+        series=[Series(watch.edges, seen, "band", "bars", "drawn"), _exact_cdf(trial)],
+        x_range=(watch.edges[0], watch.edges[-1]),
+        y_range=(0, 1),
+        x_label=trial.law.names[0],
+    )
 
 
 def inverse(trial: Trial, view: Viewpoint, size: Size) -> Panel:
@@ -103,20 +127,23 @@ def inverse(trial: Trial, view: Viewpoint, size: Size) -> Panel:
 
 
 def scatter(trial: Trial, view: Viewpoint, size: Size) -> Panel:
-    """The first two coordinates, inside the ellipse that should hold 95 % of them."""
+    """The first two coordinates, inside the ellipse that should hold 95 % of them. An sd is as
+    long across as up, so independent coordinates make a circle."""
     truths, points = trial.law.moments, trial.recent[-_room(size, 0.8) :]
     x, y, xx, xy, yy = (truths[name] or 0.0 for name in ("x", "y", "x^2", "x*y", "y^2"))
     values, vectors = np.linalg.eigh([[xx - x * x, xy - x * y], [xy - x * y, yy - y * y]])
     angles, radii = np.linspace(0, 2 * np.pi, 61), np.sqrt(-2 * math.log(0.05) * np.abs(values))
     across, up = (vectors * radii) @ [np.cos(angles), np.sin(angles)]
+    reach, canvas = np.full(2, 1.3), Size(size.width - 4, size.height - 1)
+    (_, right), (_, top) = undistorted(-reach, reach, canvas)
     return Plot(
         series=[
             _dots(points),
             Series(x + across, y + up, "truth", "path", "95 %"),
             _latest(points),
         ],
-        x_range=(x + 1.6 * across.min(), x + 1.6 * across.max()),
-        y_range=(y + 1.6 * up.min(), y + 1.6 * up.max()),
+        x_range=(x + right * across.min(), x + right * across.max()),
+        y_range=(y + top * up.min(), y + top * up.max()),
         x_label="x",
         y_label="y",
     )
@@ -130,6 +157,9 @@ def lag(trial: Trial, view: Viewpoint, size: Size) -> Panel:
         apart = view.lag
         pairs = np.column_stack([us[:-apart], us[apart:]])[-_room(size, 1.0) :]
         series = [_dots(pairs), _latest(pairs)]
+        if trial.period and trial.period.length < _room(size, 0.2):  # few enough to draw boldly
+            x, y = pairs[-trial.period.length :].T
+            series[0] = Series(x, y, chain_role(0), "dots", glyph="•")
     return Plot(
         caption=f"1 pair in {100**view.zoom:,} lands here" if view.zoom else "",
         series=series,
@@ -189,12 +219,18 @@ def period(trial: Trial, view: Viewpoint, size: Size) -> Panel:
     found, planes = trial.period, trial.planes
     length = f"Period {found.length:,}"
     rest = ", the longest" if found.length == found.longest else f" of {found.longest:,}"
-    rows: list[Line] = [
-        [(f"{'✓' if holds else '×'} {text}", "good" if holds else "bad")]
+    conditions = [
+        piece
         for text, holds in found.conditions.items()
+        for piece in (
+            ("", "break"),
+            (f"{'✓' if holds else '×'} {text}", "good" if holds else "bad"),
+        )
     ]
     spacing = f"Triples lie on at most {planes.count:,} planes, {number(planes.spacing, 2)} apart."
-    return Prose(paragraphs=[[(length, "strong"), (rest, "text")], *rows, [(spacing, "text")]])
+    return Prose(
+        paragraphs=[[(length, "strong"), (rest, "text"), *conditions], [(spacing, "text")]]
+    )
 
 
 def tests(trial: Trial) -> Grid:
@@ -211,7 +247,7 @@ def tests(trial: Trial) -> Grid:
         for name, each in outcomes
     ]
     return Grid(
-        caption="" if isinstance(trial.method, UniformGenerator) else "of F(x)",
+        caption="" if trial.uniform else "of F(x)",
         columns=("test", "statistic", "cells", "p", "verdict"),
         rows=rows,
         expendable=("cells", "statistic"),

@@ -8,7 +8,6 @@ from mctui.diagnostics.estimates import interval_width, quantiles_of
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.generate.battery import Outcome
 from mctui.labs.generate.trial import Trial
-from mctui.methods.generators.generator import UniformGenerator
 from mctui.results import QUANTILES, Caution, Estimate, Summary, defined
 from mctui.text import listing, number
 
@@ -83,7 +82,7 @@ def _cautions(
     ]
     if failed:
         advice = "The draws do not follow their exact law. Try less extreme settings."
-        if isinstance(trial.method, UniformGenerator):
+        if trial.uniform:
             advice = "Try other constants, or `pcg64`." if trial.period else "Try `pcg64`."
         if trial.planes and trial.planes.count <= FEW_PLANES:
             advice = f"The triples lie on at most {trial.planes.count} planes. {advice}"

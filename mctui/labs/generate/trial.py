@@ -11,7 +11,7 @@ from mctui.labs.generate.spec import GenerateSpec
 from mctui.labs.generate.watch import Watch
 from mctui.methods.generators import theory
 from mctui.methods.generators.congruential import Congruential
-from mctui.methods.generators.generator import BELOW_ONE
+from mctui.methods.generators.generator import BELOW_ONE, UniformGenerator
 from mctui.panels import Line
 
 BLOCK = 4096
@@ -26,7 +26,8 @@ class Trial:
         self.method, self.problem = spec.method, Problem(spec)
         self.law, self._stream = self.problem.law, self.problem.stream
         self.ledger, self.battery = Ledger(1, len(self.problem.truths)), Battery()
-        self.watch = Watch(self.law) if watched else None
+        self.uniform = isinstance(self.method, UniformGenerator)
+        self.watch = Watch(self.law, self.uniform) if watched else None
         self.costs = dict.fromkeys(self._stream.costs, 0)
         self.recent, self.recent_uniforms = np.empty((0, len(self.law.names))), np.empty(0)
         self.working: list = []  # of the last draw

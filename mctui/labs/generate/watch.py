@@ -7,11 +7,14 @@ import numpy as np
 from mctui.labs.generate.spec import MOST_ZOOM
 from mctui.methods.generators.generator import ExactLaw
 
-BINS = 240  # it has many divisors, so that bins can be merged to suit the screen
-_MOST_BARS, _MOST_PAIRS = 60, 1500
+# Bins are merged to suit the screen, so their number has many divisors. For a generator's own
+# output it is a power of two, which shares out the states of the usual moduli evenly.
+BINS, UNIFORM_BINS = 240, 256
+MOST_DOTS = 1400
+_MOST_BARS = 60
 
 
-def _edges(law: ExactLaw) -> np.ndarray:
+def _edges(law: ExactLaw, bins: int) -> np.ndarray:
     """Over nearly all the mass, but not so far into a heavy tail that the middle is lost."""
     least, low, first, third, high, most = law.quantile(
         np.array([1e-9, 0.002, 0.1, 0.9, 0.998, 1 - 1e-9])
@@ -24,12 +27,12 @@ def _edges(law: ExactLaw) -> np.ndarray:
     low, high = least if low - least < near else low, most if most - high < near else high
     if high > low:  # so that a support from 0 to 1 is drawn from 0 to 1
         low, high = np.round([low, high], 4 - math.floor(math.log10(high - low)))
-    return np.linspace(low, max(high, low + 1e-12 * abs(low), low + 1e-100), BINS + 1)
+    return np.linspace(low, max(high, low + 1e-12 * abs(low), low + 1e-100), bins + 1)
 
 
 class Watch:
-    def __init__(self, law: ExactLaw) -> None:
-        self.edges = _edges(law)
+    def __init__(self, law: ExactLaw, uniform: bool) -> None:
+        self.edges = _edges(law, UNIFORM_BINS if uniform else BINS)
         self.counts = np.zeros(len(self.edges) + 1, np.int64)  # and one beyond either end
         self.corners = {zoom: np.empty((0, 2)) for zoom in range(1, MOST_ZOOM + 1)}
         self._last = 1.0
@@ -41,6 +44,6 @@ class Watch:
         us, self._last = np.append(self._last, us), us[-1]
         larger = np.maximum(us[:-1], us[1:])
         for zoom, pairs in self.corners.items():
-            if room := _MOST_PAIRS - len(pairs):
+            if room := MOST_DOTS - len(pairs):
                 found = np.flatnonzero(larger < 10.0**-zoom)[:room]
                 self.corners[zoom] = np.vstack([pairs, np.column_stack([us[found], us[found + 1]])])

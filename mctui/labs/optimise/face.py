@@ -9,9 +9,10 @@ import numpy as np
 from mctui.errors import InputError, about
 from mctui.files.images import read_image
 from mctui.labs.controls import setting_controls
+from mctui.labs.framing import undistorted
 from mctui.labs.history import History
 from mctui.labs.optimise.formula import LandscapeQuest
-from mctui.labs.optimise.quest import leader, undistorted
+from mctui.labs.optimise.quest import leader
 from mctui.labs.optimise.spec import GENERATED, OptimiseSpec, Problem
 from mctui.methods.optimise.optimiser import POINT
 from mctui.methods.sampler import Chain

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mctui.labs.lab import Action, Layout, Look
-from mctui.labs.notes import method_notes
 from mctui.labs.optimise.latent import LatentQuest
 from mctui.labs.optimise.plots import PLOTS, history_of
 from mctui.labs.optimise.search import Search, open_quest, planned_steps
 from mctui.labs.optimise.searching import SearchingLab
 from mctui.labs.optimise.spec import OptimiseSpec
+from mctui.labs.prose import method_notes
 from mctui.labs.tables import estimates_grid
 from mctui.methods.optimise.anneal import Anneal
 from mctui.methods.registry import OPTIMISERS
@@ -32,7 +32,11 @@ class OptimiseLab(SearchingLab):
         if isinstance(self.quest, LatentQuest):
             return ("scene",), ("value",), ("gain", "draws"), ("parameters", "spread"), tables
         if self.quest.tall:
-            return ("scene", "spread"), ("value",), ("temperature", "acceptance"), (), tables
+            beside = ("temperature", "acceptance")[:: 1 if self._search.cools else -1]
+            return ("scene", "spread"), ("value",), beside, (), tables
+        if not self._search.cools:
+            below = ("parameters", "acceptance")
+            return ("scene",), ("value",), ("spread", "temperature"), below, tables
         return ("scene",), ("value",), ("temperature",), ("acceptance", "spread"), tables
 
     def change(self, spec: OptimiseSpec, label: str) -> None:
@@ -77,8 +81,11 @@ class OptimiseLab(SearchingLab):
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
         search, spec, summary = self._search, self._spec, self.summary()
         warnings = [w for w in summary.warnings if self.finished or w.code != "not-converged"]
+        shown = {name for group in self.layout for name in group}
         panels = {
-            name: PLOTS[name](search, spec.view, wanted[name]) for name in wanted if name in PLOTS
+            name: PLOTS[name](search, spec.view, wanted[name])
+            for name in wanted
+            if name in PLOTS and name in shown
         }
         panels |= {
             "estimates": estimates_grid(summary.estimates),
@@ -89,7 +96,6 @@ class OptimiseLab(SearchingLab):
             actions.append(Action("h", "reheat", {"method.reheats": spec.method.reheats + 1}))
         again = "Done. Press r to start again" + (", or h to reheat." if actions else ".")
         verdict: Line = [(again, "good")] if self.finished else []
-        shown = {name for group in self.layout for name in group}
         return Look(
             layout=self.layout,
             numbered=(*(name for name in PLOTS if name in shown), "estimates", "notes"),

@@ -1,4 +1,4 @@
-"""The panels of a search, other than its picture."""
+"""The panels of a search."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 
 from mctui.labs.history import History, Stretch, rolling, turn_rules
+from mctui.labs.optimise.formula import FormulaQuest
 from mctui.labs.optimise.search import Search
+from mctui.labs.optimise.surface import surface
 from mctui.labs.spec import View
 from mctui.methods.optimise.mcem import SAMPLE_SIZE
 from mctui.methods.optimise.optimiser import BEST, HEIGHT, POINT, TEMPERATURE
-from mctui.panels import Panel, Plot, Series, Size, chain_role, message
+from mctui.panels import CHAIN_COLOURS, Panel, Plot, Series, Size, chain_role, message
 from mctui.text import count, number
+
+_PATH_POINTS = 30
 
 
 def history_of(search: Search) -> History:
@@ -24,6 +28,14 @@ def _stretch(search: Search, view: View, column: int) -> Stretch:
     return history.recent(column, 300) if view.trace == "recent" else history.whole(column)
 
 
+def _from_start(search: Search, stretch: Stretch, column: int) -> Stretch:
+    """With the starting points, if it reaches back to them."""
+    if stretch.steps.size and stretch.steps[0] > 1:
+        return stretch
+    starts = search.starts[: len(stretch.values), column, None]
+    return Stretch(np.append(0, stretch.steps), np.hstack([starts, stretch.values]))
+
+
 def _span(search: Search) -> tuple[int, int]:
     """EM mostly settles long before its limit, so a long run's span grows as it goes."""
     open_ended = search.quest.stepwise and search.steps > 100
@@ -33,7 +45,12 @@ def _span(search: Search) -> tuple[int, int]:
 def _along(search: Search, view: View, steps: np.ndarray, **more: object) -> dict[str, Any]:
     """What the plots along the run share: its planned span, and the marks of turns."""
     span = _span(search) if view.trace != "recent" else None
-    return {"x_range": span, "rules": turn_rules(history_of(search), steps), **more}
+    return {
+        "x_range": span,
+        "x_label": "step",
+        "rules": turn_rules(history_of(search), steps),
+        **more,
+    }
 
 
 def framed(heights: np.ndarray, sense: float) -> tuple[float, float] | None:
@@ -46,23 +63,30 @@ def framed(heights: np.ndarray, sense: float) -> tuple[float, float] | None:
     return ends[0], ends[1]
 
 
+def scene(search: Search, view: View, size: Size) -> Panel:
+    """A climb is drawn from its start, most finely there, where its steps are longest."""
+    quest, history = search.quest, history_of(search)
+    if search.cools or not isinstance(quest, FormulaQuest):
+        return quest.scene(search.chains, history, size)
+    columns = [HEIGHT, POINT, POINT + 1][: 1 + quest.terrain.dimension]
+    paths = np.stack([_from_start(search, history.whole(k), k).values for k in columns], axis=-1)
+    drawn = np.unique(np.geomspace(1, paths.shape[1], _PATH_POINTS).round().astype(int)) - 1
+    return surface(quest.terrain, quest.sense, search.chains, history, size, list(paths[:, drawn]))
+
+
 def value(search: Search, view: View, size: Size) -> Panel:
     sense = search.quest.sense
     (steps, heights), bests = _stretch(search, view, HEIGHT), _stretch(search, view, BEST).values
     if not steps.size:
         return message("No steps yet.")
-    series = [
-        Series(steps, sense * row, chain_role(n), label="current" * (n == 0))
-        for n, row in enumerate(heights)
-    ]
+    series = [Series(steps, sense * row, chain_role(n)) for n, row in enumerate(heights)][::-1]
+    if not search.quest.stepwise:  # there a run's result is where it is, not the best it has seen
+        series.append(Series(steps, sense * bests.max(axis=0), "strong", label="best"))
     best = max(chain.position[BEST] for chain in search.chains)
     now = search.chains[0].position[HEIGHT]
     return Plot(
         caption=f"{number(sense * now, 5)}, best {number(sense * best, 5)}",
-        series=[
-            *reversed(series),
-            Series(steps, sense * bests.max(axis=0), "strong", label="best"),
-        ],
+        series=series,
         **_along(search, view, steps, y_range=framed(heights, sense)),
     )
 
@@ -71,11 +95,16 @@ def temperature(search: Search, view: View, size: Size) -> Panel:
     steps, temperatures = _stretch(search, view, TEMPERATURE)
     if not np.isfinite(temperatures).any():
         return message("This method has no temperature." if steps.size else "No steps yet.")
-    log = bool(temperatures[0, 0] > 0) and getattr(search.method, "schedule", "") != "linear"
+    schedule = getattr(search.method, "schedule", "")
+    log, y_range = bool(temperatures[0, 0] > 0) and schedule != "linear", None
+    if log and schedule == "geometric":  # the whole of the plan, so that the axis holds still
+        plan = search.method.tuned(search.quest.terrain, search.chains[0], search.steps)
+        heights = np.append(temperatures[0], [plan["temperature"], plan["final"]])
+        y_range = heights[heights > 0].min(), heights.max()
     return Plot(
         caption=number(search.chains[0].position[TEMPERATURE]),
         series=[Series(steps, temperatures[0], "warning")],
-        **_along(search, view, steps, log_y=log),
+        **_along(search, view, steps, y_range=y_range, log_y=log),
     )
 
 
@@ -92,16 +121,19 @@ def acceptance(search: Search, view: View, size: Size) -> Panel:
 
 
 def parameters(search: Search, view: View, size: Size) -> Panel:
-    """The first run's."""
-    names = list(search.quest.outcome(search.chains[0]))[1:]
+    """The first run's. One parameter alone fills the plot, with no room given to its start."""
+    names = list(search.quest.outcome(search.chains[0]))[1 : 1 + CHAIN_COLOURS]
     stretches = [_stretch(search, view, POINT + place) for place in range(len(names))]
     if not stretches[0].steps.size:
         return message("No steps yet.")
+    if len(names) > 1:
+        stretches = [_from_start(search, each, POINT + k) for k, each in enumerate(stretches)]
     series = [
         Series(steps, values[0], chain_role(n), label=name)
         for n, (name, (steps, values)) in enumerate(zip(names, stretches, strict=True))
     ]
-    return Plot(series=series, **_along(search, view, stretches[0].steps))
+    along = _along(search, view, stretches[0].steps, x_label="step" * (len(names) < 4))
+    return Plot(caption="run 1" * (len(search.chains) > 1), series=series, **along)
 
 
 def gain(search: Search, view: View, size: Size) -> Panel:
@@ -117,6 +149,7 @@ def gain(search: Search, view: View, size: Size) -> Panel:
             Series(steps[gains < 0], -gains[gains < 0], "bad", "dots", "fall", "×"),
         ],
         x_range=_span(search),
+        x_label="step",
         log_y=True,
     )
 
@@ -125,8 +158,9 @@ def draws(search: Search, view: View, size: Size) -> Panel:
     steps, sizes = _stretch(search, view, SAMPLE_SIZE)
     if not np.isfinite(sizes).any():
         return message("This method draws nothing." if steps.size else "No steps yet.")
+    simulated = search.quest.stats(search.chains)["simulated"]
     return Plot(
-        caption=count(search.chains[0].position[SAMPLE_SIZE]),
+        caption=f"{count(simulated)} simulated",
         series=[Series(steps, sizes[0], "warning")],
         **_along(search, view, steps, log_y=True),
     )
@@ -144,14 +178,14 @@ def spread(search: Search, view: View, size: Size) -> Panel:
     return Plot(
         caption=f"of {len(bests)} runs",
         series=[Series((edges[1:] + edges[:-1]) / 2, counts, "band", "bars")],
-        x_range=(low, high),
-        y_range=(0, counts.max()),
+        x_range=(low - (high - low) / 10, high + (high - low) / 10),
+        y_range=(0, 1.1 * counts.max()),
         x_label=search.quest.figure,
     )
 
 
 PLOTS: dict[str, Callable[[Search, View, Size], Panel]] = {
-    "scene": lambda search, _, size: search.quest.scene(search.chains, history_of(search), size),
+    "scene": scene,
     "value": value,
     "temperature": temperature,
     "acceptance": acceptance,

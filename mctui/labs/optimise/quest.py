@@ -10,7 +10,7 @@ from mctui.labs.history import History
 from mctui.labs.lab import Source
 from mctui.methods.optimise.optimiser import BEST, Terrain
 from mctui.methods.sampler import Chain
-from mctui.panels import Control, Panel, Range, Size
+from mctui.panels import Control, Panel, Size
 from mctui.results import Caution
 
 
@@ -57,11 +57,3 @@ class Quest(ABC):
 
 def leader(chains: Sequence[Chain]) -> Chain:
     return max(chains, key=lambda chain: chain.position[BEST])
-
-
-def undistorted(low: np.ndarray, high: np.ndarray, size: Size) -> tuple[Range, Range]:
-    """Ranges that hold a rectangle at its true shape, in cells twice as tall as they are wide."""
-    room = np.maximum([size.width, 2 * size.height], 1)
-    half = room * ((high - low) / room).max() / 2
-    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
-    return (left, right), (bottom, top)

@@ -15,6 +15,7 @@ from mctui.labs.optimise.spec import OptimiseSpec
 from mctui.labs.optimise.tour import TourQuest
 from mctui.labs.state import State, chain_state, restored_chain
 from mctui.labs.workers import WORTH_THREADS, for_each, scratch
+from mctui.methods.optimise.anneal import Anneal
 from mctui.methods.optimise.optimiser import BEST, Optimiser
 from mctui.methods.record import new_record
 from mctui.methods.target import EVALUATIONS
@@ -57,6 +58,7 @@ class Search:
             raise InputError(f"{cause}. Use at most {_MOST_VISITS // cities:,}.", "chains")
         seeds = np.random.SeedSequence(spec.seed).spawn(count)
         self.chains = [quest.searcher(np.random.default_rng(seed)) for seed in seeds]
+        self.starts = np.array([chain.position for chain in self.chains])
         self._width = len(self.chains[0].position)
         self.history = History(count, self._width, 0) if watched else None
         self.longest = 1 if quest.stepwise else max(_CHUNK_NUMBERS // self._width, 1)
@@ -70,6 +72,10 @@ class Search:
             copy.deepcopy(self.chains[0]), new_record(np.empty((1, self._width)), np.empty(1))
         )  # compiles
         self.method, self._advance = method, advance
+
+    @property
+    def cools(self) -> bool:
+        return isinstance(self.method, Anneal)
 
     @property
     def steps_left(self) -> int:

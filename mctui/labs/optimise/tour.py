@@ -9,8 +9,9 @@ import numpy as np
 from mctui.errors import about
 from mctui.files.tsplib import read_cities
 from mctui.labs.controls import setting_controls
+from mctui.labs.framing import undistorted
 from mctui.labs.history import History
-from mctui.labs.optimise.quest import Quest, undistorted
+from mctui.labs.optimise.quest import Quest
 from mctui.labs.optimise.spec import GENERATED, Problem
 from mctui.methods.optimise.optimiser import BEST, HEIGHT
 from mctui.methods.record import ACCEPTED
@@ -79,8 +80,9 @@ class TourQuest(Quest):
         series = [Series(route[:, 0], route[:, 1], "estimate", "path")]
         for note in (steps[-1] for steps in list(history.notes[0])[-1:]):
             x, y = points[note.start[:2].astype(int)].T
-            series.append(Series(x, y, "good" if note.kind == ACCEPTED else "bad", "path"))
-        if len(points) <= min(_MOST_MARKED, size.width * size.height // 20):
+            role = "good" if note.kind == ACCEPTED else "bad"
+            series.append(Series(x, y, role, "path", "last move"))
+        if len(points) <= min(_MOST_MARKED, size.width * size.height // 14):
             series.append(Series(points[:, 0], points[:, 1], "truth", "dots", "city", "•"))
         margin = np.ptp(points, axis=0).max() / 50
         x_range, y_range = undistorted(

@@ -14,8 +14,9 @@ _ARROWS = "→↗↑↖←↙↓↘"
 
 
 def diagram(matrix: np.ndarray, labels: Sequence[str], left: int, current: int) -> Panel:
-    """The states in a ring, joined by their likeliest moves, with the last move picked out."""
-    angles = np.pi / 2 - 2 * np.pi * np.arange(len(matrix)) / len(matrix)
+    """The states in a ring, from left to right over its top, joined by their likeliest moves. The
+    last move is picked out."""
+    angles = np.pi / 2 + np.pi * (len(matrix) - 1 - 2 * np.arange(len(matrix))) / len(matrix)
     places = np.exp(1j * angles)
     moves = matrix * (1 - np.eye(len(matrix)))
     likeliest = np.argsort(-moves, axis=None, kind="stable")[: min(_MOST_ARROWS, (moves > 0).sum())]
@@ -37,7 +38,7 @@ def diagram(matrix: np.ndarray, labels: Sequence[str], left: int, current: int) 
         caption=f"in {shorten(labels[current], 12)}",
         series=series,
         x_range=(-1.3, 1.3),
-        y_range=(min(places.imag.min(), 0) - 0.15, 1.15),
+        y_range=(places.imag.min() - 0.15, places.imag.max() + 0.15),
         bare=True,
     )
 

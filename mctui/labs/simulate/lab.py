@@ -10,9 +10,9 @@ from mctui.errors import InputError
 from mctui.labs.controls import constant_controls, setting_controls
 from mctui.labs.history import History
 from mctui.labs.lab import Lab, Layout, Look
+from mctui.labs.running import running_estimate
 from mctui.labs.simulate.matrix import MatrixChain
 from mctui.labs.simulate.needles import Needles
-from mctui.labs.simulate.plots import running_estimate
 from mctui.labs.simulate.primes import Primes
 from mctui.labs.simulate.process import Process, Watch
 from mctui.labs.simulate.queue import Queue
@@ -171,9 +171,10 @@ class SimulateLab(Lab):
             return estimates_grid(summary.estimates, thinning_note(summary.stats))
         if name == "notes":
             return notes(spec.title, spec.about, process.credit, summary.warnings)
+        if name == "estimate":
+            estimate, of = summary.estimates[watch.shown], process.measures[watch.shown].of
+            return running_estimate(watch.shown, estimate, self._ledger, of, watch.history.count)
         with np.errstate(all="ignore"):
-            if name == "estimate":
-                return running_estimate(watch, process.measures[watch.shown])
             return process.panel(name, watch, size)
 
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:

@@ -9,6 +9,7 @@ from mctui.diagnostics.cautions import undefined
 from mctui.diagnostics.ledger import Sample
 from mctui.errors import InputError, about
 from mctui.labs.lab import Source
+from mctui.labs.prose import single_spaced
 from mctui.labs.simulate.diagram import diagram, matrix_grid
 from mctui.labs.simulate.measures import Measure
 from mctui.labs.simulate.plots import shares, trace
@@ -203,18 +204,19 @@ class MatrixChain(Process):
         if name == "matrix":
             return matrix_grid(self._matrix, self._labels, current)
         if name == "structure":
-            return self.report()[0]
+            return single_spaced(self.report()[0].paragraphs)
         if name == "trace":
-            return trace(watch, self.values, "state", size)
+            return trace(watch, self.values, "state", size, y_range=(0.7, len(self._labels) + 0.3))
         if name == "visits":
             seen = [e.value or 0.0 for e in watch.summary.estimates.values()][: len(self._labels)]
-            return shares(1, np.array(seen), self._law(watch.states), "")
+            return shares(1, np.array(seen), self._law(watch.states), "", "state")
         far = np.where(self._distances > 1e-14, self._distances, np.nan)
         return Plot(
             caption=f"total variation, from {self._labels[self._start]}",
             series=[Series(np.arange(len(far)), far, "truth")],
             x_range=(0, len(far) - 1),
             y_range=(float(np.nanmin([*far, 0.1])), 1.0),
+            x_label="step",
             log_y=True,
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from mctui.diagnostics.ledger import Sample
 from mctui.labs.controls import setting_controls
+from mctui.labs.framing import evenly_ruled
 from mctui.labs.simulate.measures import Measure
 from mctui.labs.simulate.plots import segments, shares
 from mctui.labs.simulate.process import Process, Watch, missed_truth
@@ -70,21 +71,32 @@ class Needles(Process):
         crossings = watch.ledger.latest(0, watch.ledger.capacity).ravel().astype(int)
         if crossings.max(initial=0) > 200:
             return Plot(caption="too many to show")
-        seen = np.bincount(crossings, minlength=2) / max(len(crossings), 1)
-        return shares(0, seen, None, f"in {len(crossings):,} of the throws")
+        exact = self._crossing_chances()
+        seen = np.bincount(crossings, minlength=2 if exact is None else len(exact))
+        caption = f"{len(crossings):,} throws" + " kept" * (watch.ledger.stride > 1)
+        return shares(0, seen / max(len(crossings), 1), exact, caption, "")
+
+    def _crossing_chances(self) -> np.ndarray | None:
+        """Where a throw can cross at most two lines, they follow from the hits and the mean."""
+        most = math.ceil(self._length) * (1 + self._grid) * (1 + self._cross)
+        twice = self._factor / math.pi - self._hit
+        return (
+            np.array([1 - self._hit, self._hit - twice, twice][: most + 1]) if most <= 2 else None
+        )
 
     def _floor(self, watch: Watch, size: Size) -> Panel:
         """The floor repeats, so each throw is moved by whole spacings into view."""
-        down = int(np.clip(2 * self._length + 2, 3, 12))
-        across = max(round(down * size.width / (2 * size.height)), 1)
-        room = size.width * size.height / (60 * (1 + self._cross))
-        crossings, _, x, y, east, north = watch.latest(int(np.clip(room, 5, 80)))
+        pitch = max(int(size.height / np.clip(2 * self._length + 2, 3, 12)), 2)  # in rows
+        down, y_range = evenly_ruled(size.height, pitch)
+        across, x_range = evenly_ruled(size.width, 2 * pitch)
+        room = size.width * size.height / (50 * (1 + self._cross))
+        crossings, _, x, y, east, north = watch.latest(int(np.clip(room, 8, 80)))
         x, y = x % across, y % down
         last = np.arange(len(x)) == len(x) - 1
         series = []
         for chosen, role, label in (
-            (crossings == 0, "muted", "misses"),
-            (crossings > 0, "estimate", "crosses"),
+            (crossings == 0, "muted-dim", "misses"),
+            (crossings > 0, "estimate", "hits"),
             (last, "warning", ""),
         ):
             for dx, dy in [(east, north), (-north, east)][: 1 + self._cross]:
@@ -97,8 +109,8 @@ class Needles(Process):
         return Plot(
             series=series,
             rules=rules,
-            x_range=(-0.3, across + 0.3),
-            y_range=(-0.3, down + 0.3),
+            x_range=x_range,
+            y_range=y_range,
             bare=True,
         )
 

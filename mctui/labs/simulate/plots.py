@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mctui.labs.history import turn_rules
-from mctui.labs.simulate.measures import Measure
 from mctui.labs.simulate.process import Watch
-from mctui.panels import Panel, Plot, Rule, Series, Size, chain_role, message
-from mctui.text import measured
+from mctui.panels import Panel, Plot, Range, Series, Size, chain_role, message
 
 NO_STEPS = message("No steps yet.")
 
@@ -20,6 +18,7 @@ def trace(
     size: Size,
     whole: bool = False,
     others: Sequence[float] = (),
+    y_range: Range | None = None,
 ) -> Panel:
     """`others` are where the chains that have no colour of their own are now."""
     history = watch.history
@@ -35,34 +34,14 @@ def trace(
         series=series,
         rules=turn_rules(history, steps),
         x_range=(steps[0] - 1, max(steps[-1], steps[0] + 19)),
+        y_range=y_range,
+        x_label="step",
     )
 
 
-def running_estimate(watch: Watch, measure: Measure) -> Panel:
-    """The band narrows as 1/√n from the interval that the run has now."""
-    sample, estimate = watch.ledger.sample(most=512), watch.summary.estimates[watch.shown]
-    blocks = np.arange(1, sample.block_means.shape[2] + 1)
-    if len(blocks) < 2 or estimate.value is None:
-        return message("No estimate yet.")
-    running = measure.of(np.cumsum(sample.block_means.mean(axis=1), axis=1) / blocks)
-    steps = watch.history.count - sample.count + blocks * sample.block
-    series = [Series(steps, running, "estimate", label="estimate")]
-    if estimate.high is not None:
-        reach = (estimate.high - estimate.value) * np.sqrt(sample.count / (blocks * sample.block))
-        band = Series(steps, running + reach, "band", label="95 % band")
-        series = [band, Series(steps, running - reach, "band"), *series]
-    truth = [] if estimate.truth is None else [estimate.truth]
-    heights = np.concatenate([*(each.y[len(blocks) // 10 :] for each in series), truth])
-    heights = heights[np.isfinite(heights)]
-    return Plot(
-        caption=f"{watch.shown} = {measured(estimate.value, estimate.se)}",
-        series=series,
-        rules=[Rule(at, "truth", label="truth") for at in truth],
-        y_range=(heights.min(), heights.max()) if heights.size else None,
-    )
-
-
-def shares(first: int, seen: np.ndarray, exact: np.ndarray | None, caption: str) -> Plot:
+def shares(
+    first: int, seen: np.ndarray, exact: np.ndarray | None, caption: str, label: str
+) -> Plot:
     """Bars over the whole numbers from `first`, with a mark where each should end."""
     places = first + np.arange(len(seen))
     series = [Series(places, seen, "band", "bars", "seen")]
@@ -74,6 +53,7 @@ def shares(first: int, seen: np.ndarray, exact: np.ndarray | None, caption: str)
         series=series,
         x_range=(first - 0.5, places[-1] + 0.5),
         y_range=(0.0, 1.15 * top or 1.0),
+        x_label=label,
     )
 
 

@@ -52,20 +52,27 @@ class Primes(Process):
                 Series(age[~found], drawn[~found], "muted", "dots", "composite"),
                 Series(age[found], drawn[found], "estimate", "dots", "prime", "●"),
             ]
-            return Plot(series=series, x_range=(-2 * size.width, 0), y_range=(0, limit))
+            return Plot(
+                caption="the latest",
+                series=series,
+                x_range=(-2 * size.width, 0),
+                y_range=(0, limit),
+                y_label="n",
+            )
         draws, primes = self._tally.T
         middles = 2 + 2 * self._odds * (np.arange(len(draws)) + 0.5) / len(draws)
         x = np.linspace(max(limit / 100, 3), limit, 100)
         seen, theory = primes / draws, 2 / np.log(x)
         heights = np.minimum([*seen[draws > 0], *theory], 1)
         return Plot(
-            caption="odd numbers that are prime",
+            caption="share that is prime",
             series=[
                 Series(x, theory, "truth", label="2/ln n"),
                 Series(middles, seen, "estimate", "dots", "seen", "●"),
             ],
             x_range=(0, limit),
             y_range=(0.95 * heights.min(), 1.05 * heights.max()),
+            x_label="n",
         )
 
     def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:

@@ -167,7 +167,7 @@ class Queue(Process):
         if self._ratio is not None:
             busy = self._load * (1 - self._ratio) * self._ratio ** np.arange(shown - 1)
             exact = np.concatenate([[1 - self._load], busy])
-        return shares(0, seen[:shown], exact, "share of time")
+        return shares(0, seen[:shown], exact, "share of time", "length")
 
     def explain(self, values: np.ndarray, details: np.ndarray) -> list[Line]:
         length, to_arrival, to_departure = int(details[0]), *map(number, details[1:])

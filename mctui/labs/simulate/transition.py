@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from mctui.diagnostics.cautions import heavy_steps, mixing, stuck, undefined
-from mctui.diagnostics.convergence import autocorrelation
 from mctui.diagnostics.estimates import estimate
 from mctui.diagnostics.ledger import Sample
 from mctui.errors import InputError, about
@@ -15,6 +14,7 @@ from mctui.labs.lab import Source
 from mctui.labs.simulate.measures import Measure
 from mctui.labs.simulate.plots import NO_STEPS, trace
 from mctui.labs.simulate.process import Process, Stop, Watch, missed_truth
+from mctui.labs.simulate.settling import acf, histogram
 from mctui.labs.simulate.spec import SimulateSpec
 from mctui.labs.simulate.stationary import Stationary, stationary_law
 from mctui.labs.simulate.updates import (
@@ -31,7 +31,7 @@ from mctui.model.distributions import DISTRIBUTIONS
 from mctui.model.draws import FAMILIES
 from mctui.model.runtime import gather_programs
 from mctui.model.values import Value
-from mctui.panels import Control, Line, Panel, Plot, Rule, Series, Size, message
+from mctui.panels import Control, Line, Panel, Plot, Series, Size
 from mctui.results import Caution, Estimate, defined
 from mctui.settings import Slider, is_number
 from mctui.text import listing, number, shorten, suggestion
@@ -139,7 +139,8 @@ class TypedChain(Process):
     ) -> tuple[dict[str, Estimate], list[Caution]]:
         truths = self.truths(states)
         estimates = {n: estimate(sample, k, truths.get(n)) for k, n in enumerate(self._names)}
-        cautions = mixing(estimates, sample, self.advice) or missed_truth(estimates)
+        advice = Process.advice if self._exact else self.advice
+        cautions = mixing(estimates, sample, advice) or missed_truth(estimates)
         if not np.nan_to_num(sample.sd).any():
             cautions += stuck(sample, self.values, "Try another `start`.")
         cautions += heavy_steps(estimates, dict(zip(self._names, sample.draws, strict=False)))
@@ -168,10 +169,10 @@ class TypedChain(Process):
         if not watch.ledger.count:
             return NO_STEPS
         if name == "histogram":
-            return _histogram(watch, column, exact, size)
+            return histogram(watch, column, exact, size)
         paths = watch.history.recent(column, watch.ledger.count).values
         if name == "acf":
-            return _acf(watch, paths, exact)
+            return acf(watch, paths, exact, size)
         paths = paths[:, -(1200 // len(paths)) :]
         pairs = Series(paths[:, :-1].ravel(), paths[:, 1:].ravel(), "estimate", "dots")
         return Plot(series=[pairs], x_label=watch.shown, y_label="next")
@@ -189,49 +190,3 @@ class TypedChain(Process):
             pieces += [(" | " * bool(line), "muted"), (f"{update.name} = {old}", "text")]
             pieces += [(number(values[line]), "good"), (origin, "text")]
         return [pieces]
-
-
-def _histogram(watch: Watch, column: int, exact: Stationary | None, size: Size) -> Panel:
-    draws = watch.ledger.latest(column, watch.ledger.capacity).ravel()
-    draws = draws[np.abs(draws) < HUGE]
-    if not draws.size:
-        return NO_STEPS
-    low, high = np.quantile(draws, [0.001, 0.999])
-    if exact:
-        ends = exact.points[np.searchsorted(exact.cumulative, [0.001, 0.999])]
-        low, high = min(low, ends[0]), max(high, ends[1])
-    bins = max(size.width - 8, 8) // (2 if draws.size < 2000 else 1)
-    if (draws == np.round(draws)).all():
-        width = np.ceil((high - low + 1) / bins)
-        edges = np.floor(low) - 0.5 + width * np.arange(np.ceil((high - low + 1) / width) + 1)
-    else:
-        edges = np.linspace(low, max(high, low + 1e-6 * (abs(low) or 1)), bins + 1)
-    middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
-    seen = np.histogram(draws, edges)[0] / draws.size / widths
-    series = [Series(middles, seen, "band", "bars", "seen")]
-    if exact:
-        below = np.concatenate([[0.0], exact.cumulative])[np.searchsorted(exact.points, edges)]
-        series.append(Series(middles, np.diff(below) / widths, "truth", label="exact"))
-    thinned = f"  1 step in {watch.ledger.stride:,}" * (watch.ledger.stride > 1)
-    return Plot(
-        caption=watch.shown + thinned,
-        series=series,
-        x_range=(edges[0], edges[-1]),
-        y_range=(0.0, 1.1 * max(each.y.max() for each in series)),
-    )
-
-
-def _acf(watch: Watch, paths: np.ndarray, exact: Stationary | None) -> Panel:
-    seen = autocorrelation(paths)
-    if len(seen) < 8 or np.isnan(seen[0]):
-        return message(f"{watch.shown} has not moved enough for an autocorrelation.")
-    faded = np.abs(exact.autocorrelation if exact else seen) < 0.03
-    most = next((n for n in (20, 50, 100) if faded[: 3 * n // 4].any()), 200)
-    lags = np.arange(min(most, len(seen) // 2) + 1)
-    series = [Series(lags, seen[lags], "estimate", "stems")]
-    ess, total = watch.summary.estimates[watch.shown].ess, watch.ledger.count * watch.spec.chains
-    caption = watch.shown + (f"  τ = {number(total / ess)}" if ess else "")
-    if exact and exact.name in exact.means:
-        series.append(Series(lags, exact.autocorrelation[lags], "truth", label="exact"))
-        caption += f", truly {number(exact.time)}"
-    return Plot(caption=caption, series=series, rules=[Rule(0.0, "muted")], x_label="lag")

@@ -1,12 +1,17 @@
-"""The notes panel of a lab that runs one method."""
+"""Panels of text that several labs have."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from mctui.labs.spec import Spec
 from mctui.labs.tables import notes
 from mctui.methods.method import Method
-from mctui.panels import Prose
+from mctui.panels import Line, Prose
 from mctui.results import Caution
+
+
+def single_spaced(rows: Iterable[Line], caption: str = "") -> Prose:
+    """With no blank line between the rows."""
+    return Prose(caption, [[piece for row in rows for piece in (*row, ("\n", "break"))]])
 
 
 def method_notes(spec: Spec, method: Method, warnings: Sequence[Caution]) -> Prose:
