@@ -102,6 +102,10 @@ def _written(value: object) -> str:
     return re.sub(r"\.0\b", "", repr(value))
 
 
+def mentions(text: str, name: str) -> bool:
+    return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text))
+
+
 def check_constants_are_used(
     constants: Mapping[str, Any], text: str, elsewhere: Iterable[str], built_in: bool
 ) -> None:
@@ -109,7 +113,7 @@ def check_constants_are_used(
     name is near one that is mentioned."""
     texts = " ".join([text, *elsewhere])
     for name in constants:
-        if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", texts):
+        if not mentions(texts, name):
             defined = [s.left.span.text for s in parse_model(text) if s.kind == "="]
             hint = suggestion(name, [*defined, *(set(constants) - {name})])
             if hint or built_in:

@@ -16,6 +16,7 @@ from mctui.text import count, measured, number
 
 Interval = Sequence[float | None]
 _COMPARED_NUMBERS, _COMPARED_RESAMPLES = 2**21, 2000
+_ROOMY_BAR = 30  # cells
 
 
 def _span(ends: Interval, se: float | None) -> str:
@@ -25,15 +26,16 @@ def _span(ends: Interval, se: float | None) -> str:
 def interval_bars(
     name: str, every: Mapping[str, Interval], e: Estimate, chosen: str, size: Size
 ) -> Grid:
-    """Each kind of interval as a bar, with the value as ● and the truth as ◆. The bars have
-    rows of their own where there is room."""
+    """Each kind of interval as a bar, with the value as ● and the truth as ◆. In a narrow pane
+    the numbers go under the bars."""
     marks = [each for ends in (*every.values(), (e.value, e.truth)) for each in ends]
     known = [mark for mark in marks if mark is not None]
     low, high = min(known), max(known)
     spans = {kind: _span(ends, e.se) for kind, ends in every.items()}
-    stacked = size.height > 2 * len(every)
-    beside = max(map(len, every)) + 3 + (0 if stacked else max(map(len, spans.values())) + 1)
-    width = max(min(size.width, 120) - beside, 8)
+    room = min(size.width, 120) - max(map(len, every)) - 3
+    beside_numbers = room - max(map(len, spans.values())) - 1
+    stacked = beside_numbers < _ROOMY_BAR and size.height > 2 * len(every)
+    width = max(room if stacked else beside_numbers, 8)
 
     def cell(value: float) -> int:
         return round((width - 1) * ((value - low) / (high - low or 1.0)))
@@ -48,7 +50,7 @@ def interval_bars(
                 bar[cell(mark)] = glyph
         label = f"{'▸' if kind == chosen else ' '} {kind}"
         name_cell, span, drawn = ((text, role) for text in (label, spans[kind], "".join(bar)))
-        rows += [[name_cell, span], [("", role), drawn]] if stacked else [[name_cell, span, drawn]]
+        rows += [[name_cell, drawn], [("", role), span]] if stacked else [[name_cell, span, drawn]]
     return Grid(
         caption=f"{name}  ● value" + " ◆ truth" * (e.truth is not None),
         columns=("", "95 %") if stacked else ("", "95 %", " "),

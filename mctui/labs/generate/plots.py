@@ -11,7 +11,8 @@ from mctui.labs.generate.spec import MOST_LAG, Viewpoint
 from mctui.labs.generate.summary import p_value
 from mctui.labs.generate.trial import Trial
 from mctui.labs.generate.watch import MOST_DOTS, Watch
-from mctui.panels import Grid, Panel, Plot, Prose, Rule, Series, Size, chain_role, message
+from mctui.labs.prose import single_spaced
+from mctui.panels import Grid, Line, Panel, Plot, Rule, Series, Size, chain_role, message
 from mctui.text import count, number
 
 _VERDICTS = {
@@ -219,18 +220,12 @@ def period(trial: Trial, view: Viewpoint, size: Size) -> Panel:
     found, planes = trial.period, trial.planes
     length = f"Period {found.length:,}"
     rest = ", the longest" if found.length == found.longest else f" of {found.longest:,}"
-    conditions = [
-        piece
+    rows: list[Line] = [
+        [(f"{'✓' if holds else '×'} {text}", "good" if holds else "bad")]
         for text, holds in found.conditions.items()
-        for piece in (
-            ("", "break"),
-            (f"{'✓' if holds else '×'} {text}", "good" if holds else "bad"),
-        )
     ]
     spacing = f"Triples lie on at most {planes.count:,} planes, {number(planes.spacing, 2)} apart."
-    return Prose(
-        paragraphs=[[(length, "strong"), (rest, "text"), *conditions], [(spacing, "text")]]
-    )
+    return single_spaced([[(length, "strong"), (rest, "text")], *rows, [(spacing, "text")]])
 
 
 def tests(trial: Trial) -> Grid:

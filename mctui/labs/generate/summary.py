@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mctui.diagnostics.estimates import interval_width, quantiles_of
+from mctui.diagnostics.estimates import quantiles_of
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.generate.battery import Outcome
 from mctui.labs.generate.trial import Trial
-from mctui.results import QUANTILES, Caution, Estimate, Summary, defined
+from mctui.labs.intervals import with_interval
+from mctui.results import QUANTILES, Caution, Estimate, Summary
 from mctui.text import listing, number
 
 FEW_PLANES = 100
@@ -23,16 +24,8 @@ def summarise(trial: Trial, most: int = MOST_BLOCKS) -> Summary:
         if trial.count < 2 or {name, f"{name}^2"} & problem.meanless:
             sd = math.nan
         se = sd / math.sqrt(max(trial.count, 1))  # the draws are meant to be independent
-        half_width = interval_width(trial.count) * se
-        estimates[name] = Estimate(
-            value=defined(value),
-            se=defined(se),
-            low=defined(value - half_width),
-            high=defined(value + half_width),
-            truth=truth,
-            sd=defined(sd),
-            **dict(zip(QUANTILES, map(defined, quantiles_of(sample.draws[k])), strict=True)),
-        )
+        quantiles = dict(zip(QUANTILES, quantiles_of(sample.draws[k]), strict=True))
+        estimates[name] = with_interval(value, se, trial.count, truth=truth, sd=sd, **quantiles)
     outcomes = trial.battery.outcomes()
     thinned = {"quantile_stride": sample.stride} if sample.stride > 1 else {}
     return Summary(

@@ -32,11 +32,10 @@ class OptimiseLab(SearchingLab):
         if isinstance(self.quest, LatentQuest):
             return ("scene",), ("value",), ("gain", "draws"), ("parameters", "spread"), tables
         if self.quest.tall:
-            beside = ("temperature", "acceptance")[:: 1 if self._search.cools else -1]
+            beside = ("temperature", "acceptance") if self._search.cools else ("acceptance",)
             return ("scene", "spread"), ("value",), beside, (), tables
         if not self._search.cools:
-            below = ("parameters", "acceptance")
-            return ("scene",), ("value",), ("spread", "temperature"), below, tables
+            return ("scene",), ("value",), ("spread",), ("parameters", "acceptance"), tables
         return ("scene",), ("value",), ("temperature",), ("acceptance", "spread"), tables
 
     def change(self, spec: OptimiseSpec, label: str) -> None:

@@ -93,14 +93,14 @@ def value(search: Search, view: View, size: Size) -> Panel:
 
 def temperature(search: Search, view: View, size: Size) -> Panel:
     steps, temperatures = _stretch(search, view, TEMPERATURE)
-    if not np.isfinite(temperatures).any():
-        return message("This method has no temperature." if steps.size else "No steps yet.")
+    if not steps.size:
+        return message("No steps yet.")
     schedule = getattr(search.method, "schedule", "")
     log, y_range = bool(temperatures[0, 0] > 0) and schedule != "linear", None
     if log and schedule == "geometric":  # the whole of the plan, so that the axis holds still
         plan = search.method.tuned(search.quest.terrain, search.chains[0], search.steps)
         heights = np.append(temperatures[0], [plan["temperature"], plan["final"]])
-        y_range = heights[heights > 0].min(), heights.max()
+        y_range = heights[heights > 0].min(), np.nanmax(heights)
     return Plot(
         caption=number(search.chains[0].position[TEMPERATURE]),
         series=[Series(steps, temperatures[0], "warning")],
@@ -188,8 +188,8 @@ PLOTS: dict[str, Callable[[Search, View, Size], Panel]] = {
     "scene": scene,
     "value": value,
     "temperature": temperature,
-    "acceptance": acceptance,
     "parameters": parameters,
+    "acceptance": acceptance,
     "gain": gain,
     "draws": draws,
     "spread": spread,

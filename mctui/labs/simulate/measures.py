@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mctui.diagnostics.estimates import interval_width, mean_error
+from mctui.diagnostics.estimates import mean_error
 from mctui.diagnostics.ledger import Sample
+from mctui.labs.intervals import with_interval
 from mctui.results import Estimate, defined
 
 
@@ -40,17 +41,8 @@ def measured_estimate(
     tops, bottoms = measure.parts(sample.block_means)
     linear = measure.scale * (tops - top / bottom * bottoms) / bottom
     se, stretches = mean_error(dataclasses.replace(sample, block_means=linear[None]), 0)
-    half_width = interval_width(stretches) * se
     sd = None
     if measure.bottom is None and measure.top is not None:
         sd = defined(measure.scale * sample.sd[measure.top])
-    estimate = Estimate(
-        value=defined(value),
-        se=defined(se),
-        low=defined(value - half_width),
-        high=defined(value + half_width),
-        truth=truth,
-        sd=sd,
-        ess=defined((sd / se) * (sd / se)) if sd and se else None,
-    )
-    return estimate, stretches
+    ess = (sd / se) * (sd / se) if sd and se else None
+    return with_interval(value, se, stretches, truth=truth, sd=sd, ess=ess), stretches

@@ -86,7 +86,8 @@ class Needles(Process):
 
     def _floor(self, watch: Watch, size: Size) -> Panel:
         """The floor repeats, so each throw is moved by whole spacings into view."""
-        pitch = max(int(size.height / np.clip(2 * self._length + 2, 3, 12)), 2)  # in rows
+        roomy = size.height / np.clip(2 * self._length + 2, 3, 12)
+        pitch = int(max(roomy, 3 if self._length < 2 else 2))  # in rows
         down, y_range = evenly_ruled(size.height, pitch)
         across, x_range = evenly_ruled(size.width, 2 * pitch)
         room = size.width * size.height / (50 * (1 + self._cross))

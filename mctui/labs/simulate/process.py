@@ -1,6 +1,5 @@
 """What the lab needs of a random process."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from mctui.labs.history import History
 from mctui.labs.lab import Layout, Source
 from mctui.labs.simulate.measures import Measure, measured_estimate
 from mctui.labs.simulate.spec import SimulateSpec
+from mctui.labs.target import mentions
 from mctui.methods.reading import Working, called_by, paragraphs
 from mctui.model.scope import Scope
 from mctui.model.values import Value
@@ -75,7 +75,7 @@ class Process(ABC):
         """A scope of the constants `written` in the text, and the preset's, which prevail."""
         text = " ".join([text, *self.spec.estimate.values()])
         known, scope = {**written, **self.target.constants}, Scope()
-        used = [name for name in known if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)]
+        used = [name for name in known if mentions(text, name)]
         for name in self.spec.target.constants:
             hint = suggestion(name, used)
             if name not in used and (hint or not text.strip()):
