@@ -32,7 +32,7 @@ from mctui.tui.widgets.stage import HEADLINE, Stage
 from mctui.tui.widgets.story import About, Story
 
 _ROOMY = (104, 32)
-_LESSON_ROWS = 6
+_LESSON_ROWS, _ABOUT_ROWS = 6, 5
 _NOTICE_SECONDS = 8.0
 _STAND_INS = {"method.name": "racers.a.name", "target.data": "target.file"}
 _METHOD_KEYS = ("method.", "racers.", "sweep.")
@@ -260,6 +260,8 @@ class View(Screen[None]):
 
     def _show_text(self) -> None:
         self.show_status()
+        used = sum(len(knobs.controls) + 2 for knobs in self.knobs if knobs.controls)
+        self.set_class(self.stage.size.height - used >= _ABOUT_ROWS, "airy")
         self.about.show(self.spec.title, self.spec.about)
         self._show_headline()
         self.show_lesson()

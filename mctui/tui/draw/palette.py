@@ -77,7 +77,7 @@ LIGHT = Palette(
         "muted": "#626c7c",
         "accent": "#0068a5",
         "density": "#7f96d6",
-        "truth": "#9c3d00",
+        "truth": "#5b21b6",
         "estimate": "#0068a5",
         "band": "#8db4dc",
         "good": "#00754f",

@@ -1,5 +1,7 @@
 """Draws a plot or a field: series become plotext strokes, and shading goes behind them."""
 
+import math
+
 import numpy as np
 from rich.segment import Segment
 
@@ -37,6 +39,8 @@ def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
     xs += [np.array([rule.at for rule in plot.rules if rule.vertical], float)]
     ys += [np.array([rule.at for rule in plot.rules if not rule.vertical], float)]
     across, up = Scale(plot.x_range, xs, plot.log_x), Scale(plot.y_range, ys, plot.log_y)
+    bars = [x for x, series in zip(xs, plot.series, strict=False) if series.style == "bars"]
+    across.whole, up.whole = _whole(bars or xs), _whole(ys) and not bars
     canvas, left, below = (size, [""] * size.height, "") if plot.bare else _axes(size, across, up)
 
     under: dict[str, np.ndarray] = {}  # by role, the cells that its bars fill
@@ -56,6 +60,11 @@ def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
     return [*rows, [Segment(below, muted)]] if below else rows
 
 
+def _whole(data: list[np.ndarray]) -> bool:
+    """Whether an axis counts things, so that a tick between two integers would mean nothing."""
+    return sum(map(np.size, data)) > 1 and not any((np.floor(each) < each).any() for each in data)
+
+
 def _axes(size: Size, across: Scale, up: Scale) -> tuple[Size, list[str], str]:
     """The room that is left for the canvas, the labels beside its rows, and those below it."""
     height = size.height - 1
@@ -67,7 +76,7 @@ def _axes(size: Size, across: Scale, up: Scale) -> tuple[Size, list[str], str]:
     below = ""
     for at, label in across.ticks(max(width // 8, 2)):
         start = min(margin + _cell(at, width) - len(label) // 2, size.width - len(label))
-        if start > len(below):
+        if start > len(below) + bool(below):
             below = below.ljust(start) + label
     return Size(width, height), left, below.ljust(size.width)
 
@@ -93,7 +102,7 @@ def _stroke(series: Series, x: np.ndarray, y: np.ndarray, canvas: Size, up: Scal
         case "badges":
             return Stroke(np.clip(x, 0, 1), np.clip(y, 0, 1), BADGE + series.role, series.glyph)
         case "dots":
-            skip = len(x) // _MOST_DOTS + 1
+            skip = math.ceil(len(x) / _MOST_DOTS)
             return Stroke(x[::skip], y[::skip], series.role, series.glyph or "braille")
     return Stroke(x, y, series.role, "braille", joined=True)
 
@@ -108,8 +117,11 @@ def _bars(
     centres = (np.arange(canvas.width) + 0.5) / canvas.width
     distances = np.abs(centres[:, None] - x)
     half_bin = np.abs(np.diff(x)).max() / 2 if len(x) > 1 else 0.5
-    half_bin -= 0.5 / canvas.width * (half_bin * canvas.width > 2)  # a gap between wide bars
-    heights = np.where(distances.min(axis=1) <= half_bin + 1e-9, y[distances.argmin(axis=1)], 0.0)
+    bins = distances.argmin(axis=1)
+    covered = distances.min(axis=1) <= half_bin + 1e-9
+    if half_bin * canvas.width > 2:  # one column between wide bars
+        covered &= np.diff(bins, append=bins[-1]) == 0
+    heights = np.where(covered, y[bins], 0.0)
     full, part = np.divmod(np.round(np.clip(heights, 0, 1) * canvas.height * 8).astype(int), 8)
     filled = np.arange(canvas.height)[::-1, None] < full + (part > 4)
     under.update({other: cells & ~filled for other, cells in under.items()})

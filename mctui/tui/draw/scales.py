@@ -13,7 +13,7 @@ _LARGEST = 1e300
 
 class Scale:
     def __init__(self, given: Range | None, data: Sequence[np.ndarray], log: bool) -> None:
-        self._log = log
+        self._log, self.whole = log, False
         values = self._linear(np.asarray(given if given is not None else [], float))
         if len(values) < 2 or np.isnan(values).any():
             values = self._linear(np.concatenate([np.zeros(0), *data]))
@@ -42,6 +42,7 @@ class Scale:
         if self._log:
             return self._log_ticks(most)
         unit = 10.0 ** math.floor(math.log10(span / max(most, 2)))
+        unit = max(unit, 1.0) if self.whole and span > 1.2 else unit
         for step in (unit, 2 * unit, 5 * unit, 10 * unit, 20 * unit):
             counts = range(
                 math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1

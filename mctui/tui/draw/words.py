@@ -78,6 +78,8 @@ def grid_lines(grid: Grid, width: int) -> list[Line]:
     for name in (name for name in grid.expendable if name in grid.columns):
         if sum(widths.values()) + len(widths) - 1 > width:
             del widths[grid.columns.index(name)]
+    excess = sum(widths.values()) + len(widths) - 1 - width
+    widths[0] -= min(max(excess, 0), max(widths[0] - 4, 0))  # a name gives way before a figure
     gap = min(max((width - sum(widths.values())) // max(len(widths) - 1, 1), 1), 3)
 
     def laid_out(row: Line) -> Line:

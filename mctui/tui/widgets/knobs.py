@@ -18,7 +18,7 @@ from mctui.tui.draw.words import fit, segments
 from mctui.tui.sliding import share_of, stepped, value_at
 from mctui.tui.widgets.rows import Rows
 
-_VALUE_WIDTH = 6
+_VALUE_WIDTH, _SHORTEST_TRACK = 6, 6
 
 
 def shown_value(control: Control) -> str:
@@ -127,7 +127,8 @@ class Knobs(Rows, can_focus=True):
                 (mark, "accent"),
             ]
         value, length = self._number(control), len(self._track)
-        text = f"{value:.0f}" if knob.whole and abs(value) < 1e5 else number(value)
+        fits = len(f"{value:.0f}") < _VALUE_WIDTH + max(length - _SHORTEST_TRACK, 0)
+        text = f"{value:.0f}" if knob.whole and fits else number(value)
         role = "strong"
         if control.value == AUTO:
             text, role = (text if control.tuned else AUTO), "muted"
