@@ -59,9 +59,11 @@ class History:
         outline[(self.count + edges) // stride, -1] += np.add.reduceat(acceptance, edges)
 
     def recent(self, column: int, most: int) -> Stretch:
-        ring = self._recent.shape[1]
-        counted = np.arange(max(0, self.count - min(most, ring)), self.count)
-        return Stretch(self.first_step + 1 + counted, self._recent[:, counted % ring, column])
+        ring, own = self._recent.shape[1], self._recent[:, :, column]
+        length, end = min(most, ring, self.count), self.count % ring
+        wrapped = max(length - end, 0)
+        values = np.hstack([own[:, ring - wrapped :], own[:, end - length + wrapped : end]])
+        return Stretch(self.first_step + 1 + np.arange(self.count - length, self.count), values)
 
     def whole(self, column: int) -> Stretch:
         """Evenly spaced steps; for the acceptance, its mean from each to the next."""

@@ -20,18 +20,18 @@ def _value(value: float | None, e: Estimate) -> str:
 
 def _truth(e: Estimate) -> Cell:
     if e.truth is None or e.low is None or e.high is None:
-        return _value(e.truth, e), "truth"
+        return _value(e.truth, e), "muted" if e.truth is None else "truth"
     slack = 1e-8 * (e.sd or 0)  # Sobol points can be more exact than the quadrature
     covered = e.low - slack <= e.truth <= e.high + slack
     written = measured(e.truth, e.se and max(e.se, 100 * slack))
     return written + (" ✓" if covered else " ×"), "truth" if covered else "warning"
 
 
-def _rhat(e: Estimate) -> Cell:
-    if e.rhat is None:
+def rhat_cell(rhat: float | None) -> Cell:
+    if rhat is None:
         return "–", "muted"
-    text = f"{e.rhat:.3f}" if e.rhat < 10 else number(e.rhat)
-    return (f"{text}!", "warning") if e.rhat > WORST_RHAT else (f"{text} ", "text")
+    text = f"{rhat:.3f}" if rhat < 10 else number(rhat)
+    return (f"{text}!", "warning") if rhat > WORST_RHAT else (f"{text} ", "text")
 
 
 def _interval(e: Estimate) -> Cell:
@@ -49,7 +49,7 @@ _COLUMNS: dict[str, Callable[[Estimate], Cell]] = {
     "ESS": lambda e: (count(e.ess), "text"),
     "bulk": lambda e: (count(e.ess_bulk), "text"),
     "tail": lambda e: (count(e.ess_tail), "text"),
-    "R-hat": _rhat,
+    "R-hat": lambda e: rhat_cell(e.rhat),
 }
 
 
@@ -59,7 +59,9 @@ def estimates_grid(estimates: Mapping[str, Estimate], note: str = "") -> Grid:
     rows = zip(
         ((name, "text") for name in estimates), *(cells[name] for name in shown), strict=True
     )
-    expendable = ("bulk", "tail", "95 % interval", "sd", "ESS", "R-hat")
+    agreed = all(role != "warning" for _, role in cells["R-hat"])  # then the ESS says more
+    last = ("R-hat", "ESS") if agreed else ("ESS", "R-hat")
+    expendable = ("bulk", "tail", "95 % interval", "sd", *last)
     return Grid(columns=("", *shown), rows=list(rows), expendable=expendable, note=note)
 
 

@@ -41,14 +41,14 @@ class Point(NamedTuple):
 class SweepLab(FieldLab):
     def __init__(self, spec: SweepSpec) -> None:
         problem = Problem(spec)
-        pilot = Experiment(entrant(spec, spec.method), False, problem, share=64)
+        Experiment(entrant(spec, spec.method), False, problem, share=64)  # so its errors come first
         self._choices = spec.method.sweepable(problem.model)
         if not self._choices:
             raise InputError(f"`{spec.method.name}` has no knob to sweep here.", "method.name")
         with about("sweep.knob"):
             chosen = self._choices[0] if spec.sweep.knob == AUTO else spec.sweep.knob
             self._knob = Choice("", self._choices).check(chosen)
-        self._values = _values(spec, self._knob, pilot)
+        self._values = _values(spec, self._knob, problem)
         methods = [spec.method.model_copy(update={self._knob: value}) for value in self._values]
         runs = [Experiment(entrant(spec, method), False, problem, share=32) for method in methods]
         super().__init__(spec, problem, runs)
@@ -118,14 +118,15 @@ class SweepLab(FieldLab):
         points = self._points.value or []
         best = _peak(points)
         value, acceptance, efficiency = np.reshape(points, (-1, 3)).T
+        by_acceptance = _plot(acceptance, efficiency, best.acceptance, "acceptance")
+        by_value = _plot(value, efficiency, best.value, self._knob)
         panels: dict[str, Panel] = {
-            "efficiency": _plot(
-                acceptance, efficiency, best.acceptance, "acceptance", x_range=(0.0, 1.0)
-            ),
-            "knob": _plot(value, efficiency, best.value, self._knob, log_x=True),
+            "efficiency": dataclasses.replace(by_acceptance, x_range=(0.0, 1.0)),
+            "knob": dataclasses.replace(by_value, log_x=True),
             "values": self._grid(points),
             "notes": notes(self.spec.title, self.spec.about, _METHOD, []),
         }
+        warming = self.runs[0].warming
         return Look(
             layout=self.layout,
             progress=self.runs[0].progress,
@@ -134,12 +135,7 @@ class SweepLab(FieldLab):
             story=self._story(best),
             warnings=data_cautions(self.problem.model)
             + (self._warnings(best) if self.step > 1000 else []),
-            verdict=[
-                (
-                    WARMING.message if self.runs[0].warming else "Press k to go on with the best.",
-                    "muted",
-                )
-            ],
+            verdict=[(WARMING.message if warming else "Press k to go on with the best.", "muted")],
             source=self.problem.source,
             settled=fresh,
         )
@@ -151,10 +147,8 @@ class SweepLab(FieldLab):
         return [[("Most efficient so far: ", "text"), (found, "strong")]]
 
     def _controls(self) -> dict[str, list[Control]]:
-        run, (knob, low, high, points) = (
-            self.runs[0],
-            setting_controls(self.spec.sweep, prefix="sweep."),
-        )
+        run = self.runs[0]
+        knob, low, high, points = setting_controls(self.spec.sweep, prefix="sweep.")
         swept = [
             dataclasses.replace(
                 knob, value=self._knob, options=[Option(name) for name in self._choices]
@@ -171,7 +165,7 @@ class SweepLab(FieldLab):
         }
 
 
-def _values(spec: SweepSpec, knob: str, pilot: Experiment) -> list[float]:
+def _values(spec: SweepSpec, knob: str, problem: Problem) -> list[float]:
     """Spaced geometrically; by default around what a warm-up tunes the knob to, or its value."""
     slider, sweep, method = spec.method.knobs()[knob], spec.sweep, spec.method
     assert isinstance(slider, Slider)
@@ -180,7 +174,7 @@ def _values(spec: SweepSpec, knob: str, pilot: Experiment) -> list[float]:
         tuning = entrant(spec, method.model_copy(update={knob: AUTO})).model_copy(
             update={"warmup": 500}
         )
-        pilot = Experiment(tuning, False, pilot.problem, share=64)
+        pilot = Experiment(tuning, False, problem, share=64)
         while pilot.step < 0:
             pilot.advance(-pilot.step)
         centre = tuned_knobs(pilot.spec.method, pilot.chains).get(knob, 1.0)
@@ -211,12 +205,11 @@ def _peak(points: Sequence[Point]) -> Point:
     return points[int(efficiency.argmax())]
 
 
-def _plot(x: np.ndarray, y: np.ndarray, best: float, label: str, **axes: object) -> Plot:
+def _plot(x: np.ndarray, y: np.ndarray, best: float, label: str) -> Plot:
     return Plot(
         series=[Series(x, y, "band", "path"), Series(x, y, "estimate", "dots", glyph="●")],
         rules=[Rule(best, "truth", True, f"best {number(best, 2)}")],
         y_range=(0.0, 1.1 * y.max(initial=0) or 1.0),
         x_label=label,
         y_label="ESS/eval",
-        **axes,  # type: ignore[arg-type]
     )

@@ -1,24 +1,36 @@
 """The knobs of a sampling run."""
 
+import functools
 from collections.abc import Mapping
 
-from mctui.labs.controls import constant_controls, method_controls
+from mctui.labs.controls import constant_controls, method_controls, setting_controls
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.plotted import Plotted
 from mctui.labs.sample.summary import tuned_knobs
+from mctui.labs.sample.viewer import Viewer
 from mctui.methods.registry import SAMPLERS
+from mctui.model.model import Model
 from mctui.model.targets import built_in_targets
 from mctui.panels import Control, Option
 from mctui.settings import FileName, Knob
 
 
+@functools.cache
+def _targets() -> list[Option]:
+    return [Option(name, built_in.help) for name, built_in in built_in_targets().items()]
+
+
+@functools.lru_cache(maxsize=2)
+def _samplers(model: Model) -> list[Option]:
+    return [Option(name, each.help, each.refusal(model)) for name, each in SAMPLERS.items()]
+
+
 def target_controls(run: Experiment, first_constants: Mapping[str, float]) -> list[Control]:
     target, model = run.spec.target, run.problem.model
-    options = [Option(name, built_in.help) for name, built_in in built_in_targets().items()]
     chooser = Knob("A built-in target; e edits it")
     data = FileName("A CSV file, whose columns become names in the model")
     return [
-        Control("target.name", "", target.name or "your model", chooser, options=options),
+        Control("target.name", "", target.name or "your model", chooser, options=_targets()),
         *constant_controls(model.constants, first_constants, target.slider_ends(), model.lengths),
         Control("target.data", "data", target.data_source or "", data),
     ]
@@ -26,9 +38,8 @@ def target_controls(run: Experiment, first_constants: Mapping[str, float]) -> li
 
 def sampler_controls(run: Experiment, key: str = "method", *more: Option) -> list[Control]:
     method, model = run.spec.method, run.problem.model
-    options = [Option(name, each.help, each.refusal(model)) for name, each in SAMPLERS.items()]
     tuned = tuned_knobs(method, run.chains)
-    return method_controls(key, method, [*options, *more], tuned, method.idle_knobs(model))
+    return method_controls(key, method, [*_samplers(model), *more], tuned, method.idle_knobs(model))
 
 
 def plot_controls(viewer: Plotted, most: int = 3) -> list[Control]:
@@ -43,3 +54,11 @@ def plot_controls(viewer: Plotted, most: int = 3) -> list[Control]:
         Control(key, label, viewer.names[quantity], Knob(text), options=options)
         for (key, label, text), quantity in zip(axes, shown, strict=False)
     ]
+
+
+def run_controls(viewer: Viewer) -> list[Control]:
+    """Independent draws have no warm-up, and the knobs that drop some show only if turned."""
+    spec, names = viewer.run.spec, ["warmup", "burn_in", "thin"]
+    if spec.method.independent:
+        names = ["burn_in"] * (spec.burn_in > 0) + ["thin"] * (spec.thin > 1)
+    return [*plot_controls(viewer), *setting_controls(spec, "chains", "seed", *names)]

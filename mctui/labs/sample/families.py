@@ -3,7 +3,7 @@
 import numpy as np
 
 from mctui.labs.sample.plotted import Plotted
-from mctui.labs.sample.scene import density_of_draws
+from mctui.labs.sample.shading import by_draws
 from mctui.labs.sample.shapes import histogram
 from mctui.panels import (
     CHAIN_COLOURS,
@@ -60,7 +60,7 @@ def pairs(viewer: Plotted, size: Size) -> Panel:
         x_range, y_range = viewer.extent(x), viewer.extent(y)
         return Field(
             caption=f"↑ {viewer.names[y]} → {viewer.names[x]}",
-            shade=density_of_draws(viewer, x, y, cell),
+            shade=by_draws(viewer, x, y, cell),
             series=viewer.incident_marks(x, y),
             x_range=x_range,
             y_range=y_range,

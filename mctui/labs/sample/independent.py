@@ -1,10 +1,36 @@
-"""Panels for independent draws: how the error falls, and the weights."""
+"""Panels for independent draws: what is averaged, how the error falls, and the weights."""
 
 import numpy as np
 
+from mctui.labs.sample.traces import span
 from mctui.labs.sample.viewer import Viewer
-from mctui.panels import Panel, Plot, Series, Size, message
+from mctui.panels import Panel, Plot, Series, Size, chain_role, message
 from mctui.text import count, number
+
+
+def scatter(viewer: Viewer, size: Size) -> Panel:
+    """In place of a trace: the terms of the average, as dots, since none leads to the next."""
+    name, most = viewer.names[viewer.x], max(2 * size.width, 50)
+    steps, values = viewer.stretch(viewer.x, 5, 50, most)
+    if not steps.size:
+        return message("No draws yet.")
+    if viewer.run.weights:  # the outline of a whole run does not keep single weights
+        steps, values = viewer.history.recent(viewer.x, most)
+        weights = viewer.scaled(viewer.history.recent(-1, most).values)
+        with np.errstate(all="ignore"):
+            name, values = f"{name} × weight", np.where(weights > 0, values * weights, 0.0)
+        frame = (0.0, 0.0)
+    else:
+        frame = viewer.extent(viewer.x)
+    finite = values[np.isfinite(values)]
+    return Plot(
+        caption=name,
+        series=[Series(steps, row, chain_role(chain), "dots") for chain, row in enumerate(values)],
+        rules=viewer.turn_rules(steps),
+        x_range=span(steps),
+        y_range=(finite.min(initial=frame[0]), finite.max(initial=frame[1])),
+        x_label="step",
+    )
 
 
 def error_by_draws(viewer: Viewer, size: Size) -> Panel:
@@ -27,7 +53,7 @@ def error_by_draws(viewer: Viewer, size: Size) -> Panel:
     slope = (
         np.polyfit(np.log(draws[sound]), np.log(errors[sound]), 1)[0] if sound.sum() > 3 else None
     )
-    series = [Series(draws, errors, "estimate", "path", "error")]
+    series = [Series(draws, errors, "estimate", "dots", "error", "●")]
     if (estimate := viewer.summary.estimates.get(name)) and estimate.sd:
         series.insert(0, Series(draws, estimate.sd / np.sqrt(draws), "truth", "path", "sd/√n"))
     return Plot(
@@ -40,11 +66,12 @@ def error_by_draws(viewer: Viewer, size: Size) -> Panel:
 
 
 def weights(viewer: Viewer, size: Size) -> Panel:
+    """On log axes both ways, since it is the rare, huge weight that matters."""
     drawn, stats = viewer.run.ledger.latest(-1, 10_000).ravel(), viewer.summary.stats
     if not (drawn > 0).any():
         return message("No draw has any weight yet.")
     logs = np.log10(drawn[drawn > 0] / drawn.mean())
-    ends = (min(max(logs.min(), -4.0), -0.1), max(logs.max(), 0.1))
+    ends = (min(max(logs.min(), -4.0), -0.35), max(logs.max() + 0.1, 0.35))
     counts, edges = np.histogram(logs.clip(*ends), max(size.width // 2, 8), ends)
     constant = f"∫ = {number(stats.get('normalising_constant'), 4)}"
     return Plot(
@@ -52,6 +79,9 @@ def weights(viewer: Viewer, size: Size) -> Panel:
         + constant,
         series=[Series(10 ** ((edges[1:] + edges[:-1]) / 2), counts / drawn.size, "band", "bars")],
         x_range=(10 ** ends[0], 10 ** ends[1]),
-        y_range=(0.0, counts.max() / drawn.size),
+        y_range=(0.3 / drawn.size, 1.0),
+        x_label="weight/mean",
+        y_label="share",
         log_x=True,
+        log_y=True,
     )

@@ -13,6 +13,7 @@ from mctui.panels import Range, Rule, Series
 from mctui.results import Summary
 
 ALL = 2**62
+LEVELS = [0.001, 0.25, 0.75, 0.999]
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,10 @@ class Plotted(ABC):
         """The quantity that the one-variable plots show."""
         return self.names.index(self.view.x or self.reported[0])
 
-    def incident_marks(self, x: int, y: int) -> list[Series]:
+    def incident_marks(self, x: int, y: int, since: float = -math.inf) -> list[Series]:
         across, up = self.divergences(x, y)
-        return [Series(across, up, "bad", "dots", "diverged", "!")] if len(up) else []
+        shown = across >= since
+        return [Series(across[shown], up[shown], "bad", "dots", "diverged", "!")] * int(shown.any())
 
     def range_of(self, quantity: int, drawn: np.ndarray) -> Range:
         """An extent for these draws, which is the last one if that is near enough."""
@@ -113,9 +115,6 @@ class Plotted(ABC):
         old = self.ranges.get(quantity, (math.inf, -math.inf))
         slack = (high - low) / 4
         return old if abs(old[0] - low) < slack and abs(old[1] - high) < slack else (low, high)
-
-
-LEVELS = [0.001, 0.25, 0.75, 0.999]
 
 
 def padded(quantiles: np.ndarray) -> Range:

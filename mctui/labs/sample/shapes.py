@@ -4,7 +4,8 @@ import numpy as np
 
 from mctui.diagnostics.convergence import autocorrelation
 from mctui.labs.sample.plotted import Plotted
-from mctui.panels import Panel, Plot, Rule, Series, Size, message
+from mctui.labs.sample.shading import bin_numbers, centres
+from mctui.panels import Panel, Plot, Range, Rule, Series, Size, message
 from mctui.text import count, number
 
 _MOST_DRAWS = 100_000
@@ -14,24 +15,30 @@ def _thinned(stride: int) -> str:
     return f"  1 draw in {count(stride)}" if stride > 1 else ""
 
 
+def _bins(draws: np.ndarray, extent: Range, columns: int) -> tuple[Range, int]:
+    """One for each integer; or else a column each, or up to three while the draws are few."""
+    low, high = extent
+    if draws.size and 1 <= high - low < columns and _whole(draws[:50]) and _whole(draws):
+        low, high = np.ceil(low) - 0.5, np.floor(high) + 0.5
+        return (low, high), max(round(high - low), 1)
+    moves = np.count_nonzero(draws[1:] != draws[:-1])
+    return extent, columns // min(max(round(columns / max(3 * moves ** (1 / 3), 16)), 1), 3)
+
+
+def _whole(draws: np.ndarray) -> bool:
+    return bool((draws == np.round(draws)).all())
+
+
 def histogram(viewer: Plotted, size: Size, quantity: int | None = None) -> Panel:
     quantity = viewer.x if quantity is None else quantity
-    name, kept = viewer.names[quantity], viewer.kept(quantity)
-    skip = kept.size // _MOST_DRAWS + 1
+    name, kept, weights = viewer.names[quantity], viewer.kept(quantity), viewer.weights()
+    skip = (kept.size // _MOST_DRAWS + 1) | 1  # an even one would hide half of a periodic chain
     draws = kept[:, ::skip].ravel()
-    low, high = viewer.extent(quantity)
-    bins = max(size.width - 8, 8)
-    if draws.size and (draws == np.round(draws)).all() and 1 <= high - low < bins:
-        low, high = np.ceil(low) - 0.5, np.floor(high) + 0.5
-        bins = max(round(high - low), 1)
-    elif draws.size < 2000:
-        bins //= 2
-    edges = np.linspace(low, high, bins + 1)
-    inside, weights = (draws >= low) & (draws < high), viewer.weights()
-    weights = None if weights is None else weights[:, ::skip].ravel()[inside]
-    counts = np.bincount(((draws[inside] - low) * (bins / (high - low))).astype(int), weights, bins)
-    heights = counts[:bins] / max(draws.size, 1) * bins / (high - low)
-    series = [Series((edges[1:] + edges[:-1]) / 2, heights, "band", "bars", "draws")]
+    (low, high), bins = _bins(draws, viewer.extent(quantity), max(size.width - 8, 8))
+    weights = None if weights is None else weights[:, ::skip].ravel()
+    counts = np.bincount(bin_numbers(draws, (low, high), bins), weights, bins + 2)[1:-1]
+    heights = counts / max(draws.size, 1) * bins / (high - low)
+    series = [Series(centres((low, high), bins), heights, "band", "bars", "draws")]
     top, rules = heights.max(), []
     if marginal := viewer.exact.marginals.get(name):
         x = np.linspace(low, high, 2 * size.width + 2)[1:-1]
@@ -41,6 +48,7 @@ def histogram(viewer: Plotted, size: Size, quantity: int | None = None) -> Panel
         top = np.clip(top, 1.15 * peak, 2 * peak)
     elif name in viewer.truths:
         rules.append(Rule(viewer.truths[name], "truth", True, "true mean"))
+        top *= 1.15  # so that the rule shows above the tallest bar
     return Plot(
         caption=name + _thinned(viewer.spacing * skip),
         series=series,

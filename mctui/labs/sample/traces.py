@@ -6,35 +6,38 @@ from mctui.diagnostics.estimates import interval_width
 from mctui.labs.history import Stretch, rolling
 from mctui.labs.sample.plotted import Plotted
 from mctui.labs.sample.viewer import Viewer
-from mctui.panels import Panel, Plot, Rule, Series, Size, chain_role, message
+from mctui.panels import Panel, Plot, Range, Rule, Series, Size, chain_role, message
 from mctui.text import measured, number
 
 
-def _span(steps: np.ndarray) -> tuple[float, float]:
+def span(steps: np.ndarray) -> Range:
     return steps[0] - 1, max(steps[-1], steps[0] + 19)
 
 
 def trace(viewer: Plotted, size: Size) -> Panel:
+    """Steps that are left out are dimmed, once there are others to tell them from."""
     name = viewer.names[viewer.x]
-    steps, values = viewer.stretch(viewer.x, 1.5, 50, max(4 * size.width, 50))
+    steps, values = viewer.stretch(viewer.x, 1.5, max(size.width // 2, 20), max(4 * size.width, 50))
     if not steps.size:
         return message("No steps yet.")
-    warming = viewer.left_out(steps)
+    dimmed = viewer.left_out(steps)
+    dimmed = dimmed & ~dimmed.all()
     series = [
-        Series(steps[part], draws[part], chain_role(chain) + shade)
-        for part, shade in ((warming, "-dim"), (~warming, ""))
-        for chain, draws in reversed(list(enumerate(values)))
+        Series(steps[part], draws[part], chain_role(chain) + shade, label=label * (chain == 0))
+        for part, shade, label in ((dimmed, "-dim", "left out"), (~dimmed, "", ""))
         if part.any()
+        for chain, draws in reversed(list(enumerate(values)))
     ]
     low, high = viewer.extent(viewer.x)
     finite = values[np.isfinite(values)]
     rhat = viewer.summary.estimates[name].rhat if name in viewer.summary.estimates else None
     return Plot(
         caption=f"{name}  R-hat {rhat:.3f}" if rhat and rhat < 100 else name,
-        series=[*series, *viewer.incident_marks(-1, viewer.x)],
+        series=[*series, *viewer.incident_marks(-1, viewer.x, since=steps[0])],
         rules=viewer.turn_rules(steps),
-        x_range=_span(steps),
+        x_range=span(steps),
         y_range=(finite.min(initial=low), finite.max(initial=high)),
+        x_label="step",
     )
 
 
@@ -43,14 +46,16 @@ def acceptance(viewer: Viewer, size: Size) -> Panel:
     if not steps.size:
         return message("No steps yet.")
     shown, rates = rolling(Stretch(steps, values), 20)
-    band = viewer.run.spec.method.best_acceptance(viewer.run.problem.model)
-    aim = f"  best {number(band[0], 2)}–{number(band[1], 2)}" if band else ""
+    band = viewer.run.spec.method.best_acceptance(viewer.run.problem.model) or ()
+    labels = ("best " + "–".join(number(edge, 2) for edge in band), "")
+    aims = [Rule(edge, "good", label=label) for edge, label in zip(band, labels, strict=False)]
     return Plot(
-        caption=f"{rates[-1]:.2f}{aim}",
+        caption=f"{viewer.acceptance:.3f}",
         series=[Series(shown, rates, "estimate")],
-        rules=[*(Rule(edge, "good") for edge in band or ()), *viewer.turn_rules(steps)],
-        x_range=_span(steps),
+        rules=[*aims, *viewer.turn_rules(steps)],
+        x_range=span(steps),
         y_range=(0.0, 1.0),
+        x_label="step",
     )
 
 
@@ -61,7 +66,7 @@ def running_estimate(viewer: Plotted, size: Size) -> Panel:
     if len(counted) < 2:
         return message("No draws yet.")
     steps = viewer.steps_at(counted)
-    series, truth = [Series(steps, running, "estimate", label="estimate")], viewer.truths.get(name)
+    series, truth = [Series(steps, running, "estimate")], viewer.truths.get(name)
     estimate = viewer.summary.estimates.get(name)
     framed = [running[len(counted) // 10 :], [] if truth is None else [truth]]
     se = None
@@ -72,7 +77,7 @@ def running_estimate(viewer: Plotted, size: Size) -> Panel:
         for sign, label in ((1, "95 % band"), (-1, "")):
             edge = running + sign * interval_width(estimate.ess) * errors
             series.insert(0, Series(steps, edge, "band", label=label))
-            framed.append(edge[len(counted) // 10 :])
+            framed.append(edge[len(counted) // 6 :])
     heights = np.concatenate(framed)
     heights = heights[np.isfinite(heights)]
     return Plot(

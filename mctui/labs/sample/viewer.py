@@ -1,5 +1,6 @@
 """What the sample lab's panels are drawn from."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -8,13 +9,17 @@ import numpy as np
 from mctui.labs.history import History, Stretch, turn_rules
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.plotted import ALL, LEVELS, Plotted, padded
+from mctui.labs.sample.summary import WARMING
 from mctui.labs.spec import View
+from mctui.methods.record import Note
 from mctui.panels import Range, Rule
-from mctui.results import Estimate
+from mctui.results import Caution, Estimate
 
 
 @dataclass(frozen=True)
 class Viewer(Plotted):
+    """It serves for one frame."""
+
     run: Experiment
     history: History
     settled: bool
@@ -31,10 +36,28 @@ class Viewer(Plotted):
         }
 
     @property
+    def warnings(self) -> list[Caution]:
+        stepped = self.run.ledger.count > 0
+        return [each for each in self.summary.warnings if each is not WARMING and stepped]
+
+    @property
+    def last_step(self) -> list[Note]:
+        """The notes of the first chain's."""
+        return self.history.notes[0][-1] if self.history.notes[0] else []
+
+    @functools.cached_property
+    def acceptance(self) -> float:
+        """Of the recent steps since a knob was turned or a warm-up ended, but of at least 50."""
+        marks = self.history.marks
+        since = min(self.run.ledger.count, self.run.step - marks[-1][0] if marks else ALL)
+        accepted = self.history.recent(-1, max(since, 50)).values
+        return float(accepted.mean()) if accepted.size else math.nan
+
+    @property
     def view(self) -> View:
         return self.run.spec.view
 
-    @property
+    @functools.cached_property
     def reported(self) -> list[str]:
         return self.run.problem.quantities.reported
 
@@ -84,25 +107,39 @@ class Viewer(Plotted):
             return done * sample.block, np.cumsum(blocks, axis=1) / done
 
     def weights(self, most: int = ALL) -> np.ndarray | None:
-        if not self.run.weights:
-            return None
-        weights, weighting = self.run.ledger.latest(-1, most), self.run.weights.weighting
+        return self.scaled(self.run.ledger.latest(-1, most)) if self.run.weights else None
+
+    def scaled(self, weights: np.ndarray) -> np.ndarray:
+        """Recorded weights as the estimates use them."""
+        assert self.run.weights is not None
+        weighting = self.run.weights.weighting
         if weighting.plain:
             return weights * math.exp(min(weighting.log_unit, 200))
         return weights / (weights.sum() / max(weights.size, 1) or 1.0)
 
+    @functools.cached_property
     def incidents(self) -> np.ndarray:
-        """Recent divergences of the chains on show, as rows of the step and every quantity."""
+        """Recent divergences of the chains on show, as rows of the step and every quantity. Those
+        of a warm-up, which tries steps that are too long on purpose, are left out."""
         run = self.run
         rows = np.concatenate(
             [run.spec.method.incidents(c) for c in run.chains[: self.history.chains]]
         )
+        if run.warming or not len(rows):
+            return np.empty((0, 1 + len(self.names)))
         steps = rows[:, :1] + run.step - run.ledger.count
         return np.hstack([steps, rows[:, 1:], run.problem.quantities.extras(rows[:, 1:])])
 
     def divergences(self, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
-        rows = self.incidents()
-        return rows[:, x + 1], rows[:, y + 1]
+        return self.incidents[:, x + 1], self.incidents[:, y + 1]
+
+    @property
+    def _start_matters(self) -> bool:
+        """Whether a chosen start is on show: until the draws that count have left it behind."""
+        if not (self.view.whole and self.run.spec.start and self.history.count):
+            return False
+        first, now = self.left_out(np.array([self.history.first_step + 1, self.run.step]))
+        return bool(now or not first)
 
     def extent(self, quantity: int) -> Range:
         name, model = self.names[quantity], self.run.problem.model
@@ -121,12 +158,10 @@ class Viewer(Plotted):
         if self.run.weights and self.run.weights.left_out and self.history.count:
             drawn = np.nanquantile(self.history.recent(quantity, 500).values, [0.0, 0.9])
             low, high = min(low, np.floor(drawn[0])), max(high, np.ceil(drawn[1]))
-        if self.run.spec.view.whole and self.run.spec.start and self.history.count:
-            first = self.history.whole(quantity).values[0, 0]  # a chosen start is worth seeing
+        if self._start_matters:
+            first = self.history.whole(quantity).values[0, 0]
             margin = (high - low) / 14
-            low, high = (
-                first - margin if first < low else low,
-                first + margin if first > high else high,
-            )
+            low = first - margin if first < low else low
+            high = first + margin if first > high else high
         self.ranges[quantity] = (float(low), float(high))
         return self.ranges[quantity]

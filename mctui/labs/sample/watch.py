@@ -1,15 +1,19 @@
 """Keeps an experiment's figures up to date for the screen."""
 
+from collections.abc import Callable
+
 from mctui.diagnostics.exact import Exact
 from mctui.diagnostics.ledger import FEWEST_BLOCKS, MOST_BLOCKS
 from mctui.labs.background import Refresher
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.summary import prepare_summary, truths
 from mctui.labs.sample.viewer import Viewer
-from mctui.panels import Range
+from mctui.panels import Panel, Range, Size
 from mctui.results import Summary
 
 _LIVE_NUMBERS = 60_000  # how many draws the figures of a moving run are worked out from
+_LONG_RUN = 50_000  # draws
+_OF_ALL_DRAWS = ("histogram", "acf", "pairs", "ranks", "error", "weights")
 
 
 class Watch:
@@ -17,7 +21,8 @@ class Watch:
         self.run = run
         self._figures: Refresher[Summary] = Refresher()
         self._ranges: dict[int, Range] = {}
-        self._epoch = 0
+        self._panels: dict[str, tuple[Summary, object, Panel]] = {}
+        self._epoch, self._resting = 0, True
 
     @property
     def figures(self) -> Summary:
@@ -29,6 +34,7 @@ class Watch:
         assert run.history is not None
         if self._epoch != run.epoch:
             self._epoch, self._figures = run.epoch, Refresher()
+        self._resting = resting
         ready = run.problem.exact_if_ready()
         exact = ready or Exact()
         width = len(run.chains) * run.ledger.walkers * len(run.problem.quantities.names)
@@ -37,3 +43,16 @@ class Watch:
         fresh = self._figures.refresh(version, lambda: prepare_summary(run, exact, most), resting)
         summary, settled = self.figures, fresh and ready is not None
         return Viewer(exact, truths(run, exact), summary, self._ranges, run, run.history, settled)
+
+    def panel(
+        self, viewer: Viewer, name: str, build: Callable[[Viewer, Size], Panel], size: Size
+    ) -> Panel:
+        """A panel of all the draws of a long run is costly and hardly moves from frame to frame,
+        so while the run goes on it is built again only along with the figures."""
+        long = viewer.summary.stats.get("draws", 0) > _LONG_RUN
+        if self._resting or not long or name not in _OF_ALL_DRAWS:
+            return build(viewer, size)
+        kept, version = self._panels.get(name), (self.run.changes, size)
+        if kept is None or kept[0] is not viewer.summary or kept[1] != version:
+            kept = self._panels[name] = (viewer.summary, version, build(viewer, size))
+        return kept[2]
