@@ -29,7 +29,7 @@ def test_burn_in_of_a_long_run_still_uses_every_later_draw(monkeypatch):
 
 
 def test_they_act_on_draws_already_made_and_are_saved():
-    session = Session(load_preset("goldilocks"), watched=True)
+    session = Session(load_preset("goldilocks", {"warmup": 1000}), watched=True)
     advance(session, 3000)
     assert session.turn({"burn_in": 500}).turn({"thin": 3}) is session
     assert session.result().draws["x"].shape == (4, 500)

@@ -20,7 +20,7 @@ def test_acceptance_on_a_normal_has_its_closed_form(scale):
     assert result.stats["acceptance"] == pytest.approx(
         2 / math.pi * math.atan(2 / scale), abs=0.004
     )
-    assert result.stats["evaluations"] == 4 * 101_000
+    assert result.stats["evaluations"] == 4 * (result.preset["warmup"] + 100_000)
 
 
 @pytest.mark.parametrize("sd", [1e-6, 1, 1e6])

@@ -20,11 +20,12 @@ def trace(viewer: Plotted, size: Size) -> Panel:
     steps, values = viewer.stretch(viewer.x, 1.5, max(size.width // 2, 20), max(4 * size.width, 50))
     if not steps.size:
         return message("No steps yet.")
-    dimmed = viewer.left_out(steps)
+    dimmed, turns = viewer.left_out(steps), viewer.turn_rules(steps)
     dimmed = dimmed & ~dimmed.all()
+    dim_label = "" if turns else "left out"  # the legend has room for one of them
     series = [
         Series(steps[part], draws[part], chain_role(chain) + shade, label=label * (chain == 0))
-        for part, shade, label in ((dimmed, "-dim", "left out"), (~dimmed, "", ""))
+        for part, shade, label in ((dimmed, "-dim", dim_label), (~dimmed, "", ""))
         if part.any()
         for chain, draws in reversed(list(enumerate(values)))
     ]
@@ -34,7 +35,7 @@ def trace(viewer: Plotted, size: Size) -> Panel:
     return Plot(
         caption=f"{name}  R-hat {rhat:.3f}" if rhat and rhat < 100 else name,
         series=[*series, *viewer.incident_marks(-1, viewer.x, since=steps[0])],
-        rules=viewer.turn_rules(steps),
+        rules=turns,
         x_range=span(steps),
         y_range=(finite.min(initial=low), finite.max(initial=high)),
         x_label="step",
@@ -46,16 +47,14 @@ def acceptance(viewer: Viewer, size: Size) -> Panel:
     if not steps.size:
         return message("No steps yet.")
     shown, rates = rolling(Stretch(steps, values), 20)
-    band = viewer.run.spec.method.best_acceptance(viewer.run.problem.model) or ()
-    labels = ("best " + "–".join(number(edge, 2) for edge in band), "")
-    aims = [Rule(edge, "good", label=label) for edge, label in zip(band, labels, strict=False)]
+    band = viewer.run.spec.method.best_acceptance(viewer.run.problem.model)
+    aim = f"  best {number(band[0], 2)}–{number(band[1], 2)}" if band else ""
     return Plot(
-        caption=f"{viewer.acceptance:.3f}",
+        caption=f"{viewer.acceptance:.3f}{aim}",
         series=[Series(shown, rates, "estimate")],
-        rules=[*aims, *viewer.turn_rules(steps)],
+        rules=[*(Rule(edge, "good") for edge in band or ()), *viewer.turn_rules(steps)],
         x_range=span(steps),
         y_range=(0.0, 1.0),
-        x_label="step",
     )
 
 
