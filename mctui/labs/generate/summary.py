@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
-from mctui.diagnostics.estimates import interval_width
+from mctui.diagnostics.estimates import quantiles_of
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.generate.battery import Outcome
 from mctui.labs.generate.trial import Trial
-from mctui.methods.generators.generator import UniformGenerator
-from mctui.results import QUANTILES, Caution, Estimate, Summary, defined
+from mctui.labs.intervals import with_interval
+from mctui.results import QUANTILES, Caution, Estimate, Summary
 from mctui.text import listing, number
 
 FEW_PLANES = 100
@@ -26,16 +24,8 @@ def summarise(trial: Trial, most: int = MOST_BLOCKS) -> Summary:
         if trial.count < 2 or {name, f"{name}^2"} & problem.meanless:
             sd = math.nan
         se = sd / math.sqrt(max(trial.count, 1))  # the draws are meant to be independent
-        half_width = interval_width(trial.count) * se
-        estimates[name] = Estimate(
-            value=defined(value),
-            se=defined(se),
-            low=defined(value - half_width),
-            high=defined(value + half_width),
-            truth=truth,
-            sd=defined(sd),
-            **_quantiles(sample.draws[k]),
-        )
+        quantiles = dict(zip(QUANTILES, quantiles_of(sample.draws[k]), strict=True))
+        estimates[name] = with_interval(value, se, trial.count, truth=truth, sd=sd, **quantiles)
     outcomes = trial.battery.outcomes()
     thinned = {"quantile_stride": sample.stride} if sample.stride > 1 else {}
     return Summary(
@@ -44,12 +34,6 @@ def summarise(trial: Trial, most: int = MOST_BLOCKS) -> Summary:
         warnings=[*problem.cautions, *_cautions(trial, outcomes, estimates)],
         draws=dict(zip(estimates, sample.draws, strict=True)),
     )
-
-
-def _quantiles(draws: np.ndarray) -> dict[str, Any]:
-    if not (draws.size and np.isfinite(draws).all()):
-        return {}
-    return dict(zip(QUANTILES, np.quantile(draws, list(QUANTILES.values())).tolist(), strict=True))
 
 
 def _stats(trial: Trial, outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
@@ -91,7 +75,7 @@ def _cautions(
     ]
     if failed:
         advice = "The draws do not follow their exact law. Try less extreme settings."
-        if isinstance(trial.method, UniformGenerator):
+        if trial.uniform:
             advice = "Try other constants, or `pcg64`." if trial.period else "Try `pcg64`."
         if trial.planes and trial.planes.count <= FEW_PLANES:
             advice = f"The triples lie on at most {trial.planes.count} planes. {advice}"

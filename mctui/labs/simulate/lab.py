@@ -10,13 +10,13 @@ from mctui.errors import InputError
 from mctui.labs.controls import constant_controls, setting_controls
 from mctui.labs.history import History
 from mctui.labs.lab import Lab, Layout, Look
+from mctui.labs.running import running_estimate
 from mctui.labs.simulate.matrix import MatrixChain
 from mctui.labs.simulate.needles import Needles
-from mctui.labs.simulate.plots import running_estimate
 from mctui.labs.simulate.primes import Primes
 from mctui.labs.simulate.process import Process, Watch
 from mctui.labs.simulate.queue import Queue
-from mctui.labs.simulate.spec import SimulateSpec, built_in_processes
+from mctui.labs.simulate.spec import BUILT_IN, SimulateSpec
 from mctui.labs.simulate.transition import TypedChain
 from mctui.labs.tables import estimates_grid, notes, thinning_note
 from mctui.labs.workers import scratch
@@ -155,9 +155,7 @@ class SimulateLab(Lab):
 
     def _controls(self, shown: str) -> dict[str, list[Control]]:
         process, target = self._process, self._spec.target
-        options = [Option(name, table["help"]) for name, table in built_in_processes().items()]
-        name = target.name or f"your {target.kind}"
-        chooser = Control("target.name", "", name, Knob("A built-in process"), options=options)
+        chooser = BUILT_IN.chooser(target.name or f"your {target.kind}")
         ranges = process.target.ranges
         constants = constant_controls(process.constants, self._first_constants, ranges, ())
         quantities = [Option(name) for name in process.measures]
@@ -173,9 +171,10 @@ class SimulateLab(Lab):
             return estimates_grid(summary.estimates, thinning_note(summary.stats))
         if name == "notes":
             return notes(spec.title, spec.about, process.credit, summary.warnings)
+        if name == "estimate":
+            estimate, of = summary.estimates[watch.shown], process.measures[watch.shown].of
+            return running_estimate(watch.shown, estimate, self._ledger, of, watch.history.count)
         with np.errstate(all="ignore"):
-            if name == "estimate":
-                return running_estimate(watch, process.measures[watch.shown])
             return process.panel(name, watch, size)
 
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
