@@ -99,6 +99,11 @@ def test_a_long_run_keeps_its_histogram_only_until_something_changes():
     assert "1 draw in 10" in moving().caption
 
 
+def test_a_study_opens_on_what_the_preset_estimates():
+    study = Session(load_preset("delta-method"), watched=True).related("study")
+    assert panel(advance(study, 2), "intervals").caption.startswith("h:")
+
+
 def test_draws_outside_the_range_fall_in_no_bin():
     draws = np.array([np.nan, -np.inf, -0.01, 0, 0.99, 1, 1e308, np.inf])
     assert bin_numbers(draws, (0, 1), 4).tolist() == [0, 0, 0, 1, 4, 5, 5, 5]

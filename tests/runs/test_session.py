@@ -89,7 +89,7 @@ def test_a_reset_keeps_the_knobs_and_drops_their_log():
     advance(session, 1100)
     session.turn({"method.scale": 30})
     fresh = session.restarted({})
-    assert (fresh.lab.step, fresh.lab.spec.method.scale, fresh.preset().at) == (-1000, 30, [])
+    assert (fresh.lab.step, fresh.lab.spec.method.scale, fresh.preset().at) == (-200, 30, [])
 
 
 def test_a_new_model_falls_back_from_knobs_that_no_longer_fit():

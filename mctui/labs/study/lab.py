@@ -102,7 +102,8 @@ class StudyLab(Lab):
 
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
         spec, found = self._spec, tally(self._repeats)
-        name = spec.view.x if spec.view.x in self._names else self._names[0]
+        asked = (spec.view.x, *getattr(spec.of, "estimate", ()), *self._names)
+        name = next(name for name in asked if name in self._names)
         panels = {
             "intervals": _intervals(
                 figures(self._repeats[-_MOST_SHOWN:], name), name, self.step, spec.steps
