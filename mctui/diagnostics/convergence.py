@@ -5,20 +5,23 @@ and ArviZ use. Two cases differ from ArviZ on purpose: draws that never move hav
 single chain has an R-hat, between its halves. Undefined is NaN.
 """
 
-import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from mctui.diagnostics.ranks import Ranks
+
 FEWEST_DRAWS = 4
 _TAILS = (0.05, 0.95)
+_DIRECT_LAGS = 16  # up to here, sums are quicker than a Fourier transform
 
 
 class Convergence(NamedTuple):
     rhat: float = math.nan
     ess_bulk: float = math.nan
     ess_tail: float = math.nan
+    ordered: np.ndarray | None = None  # the draws, if they were sorted on the way
 
 
 def usable(draws: np.ndarray) -> bool:
@@ -40,13 +43,13 @@ def convergence(draws: np.ndarray) -> Convergence:
     if not usable(draws):
         return Convergence()
     halves = split(draws)
-    scores, ordered = _normal_scores(halves)
-    middle = ordered[ordered.size // 2 - 1 : ordered.size // 2 + 1].mean()
-    folded, _ = _normal_scores(np.abs(halves - middle))
-    if ordered.size < draws.size:  # splitting dropped the middle draws
-        ordered = np.sort(draws, axis=None)
+    ranks = Ranks(halves)
+    scores = ranks.scores()
+    # Splitting drops the middle draw of a chain of odd length.
+    ordered = ranks.ordered() if halves.size == draws.size else np.sort(draws, axis=None)
     lower, upper = (_ess(1.0 * (halves <= quantile(ordered, tail))) for tail in _TAILS)
-    return Convergence(np.fmax(_rhat(scores), _rhat(folded)), _ess(scores), np.fmin(lower, upper))
+    rhat = np.fmax(_rhat(scores), _rhat(ranks.folded_scores()))
+    return Convergence(rhat, _ess(scores), np.fmin(lower, upper), ordered)
 
 
 def quantile(ordered: np.ndarray, probability: float) -> float:
@@ -70,7 +73,8 @@ def autocorrelation(draws: np.ndarray) -> np.ndarray:
     """By lag, from the chains' average autocovariance."""
     if not usable(draws):
         return np.full(draws.shape[1], np.nan)
-    covariance = _autocovariance(_rescaled(draws)[0])
+    rescaled = _rescaled(draws)[0]
+    covariance = _autocovariance(rescaled - rescaled.mean(axis=1, keepdims=True), draws.shape[1])
     return covariance / covariance[0]
 
 
@@ -81,25 +85,6 @@ def _rescaled(draws: np.ndarray) -> tuple[np.ndarray, float]:
     return centred / unit, 2 * unit
 
 
-@functools.lru_cache(maxsize=2)
-def _score_table(size: int) -> np.ndarray:
-    """Blom's normal scores for the ranks 1, 1.5, 2, ... of `size` draws."""
-    from scipy.special import ndtri
-
-    lower = ndtri((np.arange(2, size + 2) / 2 - 0.375) / (size + 0.25))
-    return np.concatenate([lower, -lower[-2::-1]])
-
-
-def _normal_scores(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The draws replaced by the normal scores of their ranks, ties averaged; and sorted."""
-    order = np.argsort(draws, axis=None)
-    ordered = draws.ravel()[order]
-    edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
-    scores = np.empty(draws.size)
-    scores[order] = np.repeat(_score_table(draws.size)[edges[:-1] + edges[1:] - 1], np.diff(edges))
-    return scores.reshape(draws.shape), ordered
-
-
 def _rhat(chains: np.ndarray) -> float:
     length = chains.shape[1]
     within, between = chains.var(axis=1, ddof=1).mean(), chains.mean(axis=1).var(ddof=1)
@@ -108,21 +93,31 @@ def _rhat(chains: np.ndarray) -> float:
     return math.sqrt((length - 1) / length + between / within)
 
 
-def _autocovariance(chains: np.ndarray, lags: int | None = None) -> np.ndarray:
-    """Averaged over chains. Given a small number of `lags`, direct sums beat the transform."""
-    length = chains.shape[1]
-    centred = chains - chains.mean(axis=1, keepdims=True)
-    if lags is not None:
+def _autocovariance(centred: np.ndarray, lags: int) -> np.ndarray:
+    """At the first few lags, averaged over chains."""
+    length = centred.shape[1]
+    if lags <= _DIRECT_LAGS:
         products = (
             np.einsum("ij,ij", centred[:, k:], centred[:, : length - k]) for k in range(lags)
         )
-        return np.fromiter(products, float) / chains.size
+        return np.fromiter(products, float) / centred.size
     from scipy import fft
 
-    padded = fft.next_fast_len(2 * length, real=True)
-    spectra = fft.rfft(centred, padded)
-    power = (spectra.real**2 + spectra.imag**2).sum(axis=0)
-    return fft.irfft(power, padded)[:length] / chains.size
+    padded = fft.next_fast_len(length + lags, real=True)
+    power = np.zeros(padded // 2 + 1)
+    for some in np.array_split(centred, min(centred.size // 2**18 + 1, len(centred))):
+        spectra = fft.rfft(some, padded)
+        power += (spectra.real**2 + spectra.imag**2).sum(axis=0)
+    return fft.irfft(power, padded)[:lags] / centred.size
+
+
+def _lags_to_try(centred: np.ndarray) -> list[int]:
+    """Geyer's sequence mostly ends early, and the correlation at lag 1 hints at where."""
+    length = centred.shape[1]
+    if length < 400:
+        return [length]
+    variance, first = _autocovariance(centred, 2)
+    return [_DIRECT_LAGS] * int(first < 0.6 * variance) + [length // 8, length]
 
 
 def _ess(chains: np.ndarray) -> float:
@@ -131,10 +126,11 @@ def _ess(chains: np.ndarray) -> float:
     if chains.min() == chains.max():
         return math.nan
     length = chains.shape[1]
-    between = chains.mean(axis=1).var(ddof=1)
+    means = chains.mean(axis=1, keepdims=True)
+    centred, between = chains - means, means.var(ddof=1)
     most = max((length - 1) // 2, 1)
-    for lags in (16, None) if length > 2000 else (None,):
-        covariance = _autocovariance(chains, lags)
+    for lags in _lags_to_try(centred):
+        covariance = _autocovariance(centred, lags)
         within = covariance[0] * length / (length - 1)
         correlation = 1 - (within - covariance) / (covariance[0] + between)
         correlation[0] = 1.0

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mctui.diagnostics.estimates import interval_width
+from mctui.diagnostics.estimates import with_interval
 from mctui.model.quantities import FunctionOfMeans
 from mctui.results import Estimate, defined
 
@@ -34,8 +34,4 @@ def delta_estimate(
         sizes, axes = np.linalg.eigh(correlation * np.outer(errors, errors))
         moves = (axes * np.sqrt(np.abs(sizes))).T
         bias = sum(function.at(centre + m) + function.at(centre - m) - 2 * value for m in moves) / 2
-    half_width = interval_width(blocks[0].size) * se
-    low, high = defined(value - half_width), defined(value + half_width)
-    return Estimate(value=defined(value), se=defined(se), low=low, high=high, truth=truth), defined(
-        bias
-    )
+    return with_interval(value, se, blocks[0].size, truth=truth), defined(bias)

@@ -32,10 +32,10 @@ def batch_error(sample: Sample, quantity: int) -> float:
     length = max(round(math.sqrt(sample.count) / sample.block), 1)
     batches = blocks[:, blocks.shape[1] % length :].reshape(-1, length).mean(axis=1)
     covered = len(batches) / len(blocks) * length * sample.block / sample.count
-    return _error_of_mean(batches) * math.sqrt(covered)
+    return error_of_mean(batches) * math.sqrt(covered)
 
 
-def _error_of_mean(independent: np.ndarray) -> float:
+def error_of_mean(independent: np.ndarray) -> float:
     with np.errstate(all="ignore"):
         return (
             independent.std(ddof=1) / math.sqrt(len(independent))
@@ -44,11 +44,19 @@ def _error_of_mean(independent: np.ndarray) -> float:
         )
 
 
-def quantiles_of(draws: np.ndarray) -> list[float]:
+def with_interval(value: float, se: float, terms: float, **figures: float | None) -> Estimate:
+    """An estimate with its 95 % interval, where so many `terms` are behind its standard error.
+    Any figure that is not finite is left undefined."""
+    half_width = interval_width(terms) * se
+    figures |= {"value": value, "se": se, "low": value - half_width, "high": value + half_width}
+    return Estimate(**{name: x if x is None else defined(x) for name, x in figures.items()})
+
+
+def quantiles_of(draws: np.ndarray, ordered: np.ndarray | None = None) -> dict[str, float]:
     if not (draws.size and np.isfinite(draws).all()):
-        return [math.nan] * len(QUANTILES)
-    ordered = np.sort(draws, axis=None)
-    return [quantile(ordered, probability) for probability in QUANTILES.values()]
+        return {}
+    ordered = np.sort(draws, axis=None) if ordered is None else ordered
+    return {name: quantile(ordered, probability) for name, probability in QUANTILES.items()}
 
 
 def estimate(
@@ -58,21 +66,19 @@ def estimate(
     value, sd = float(sample.mean[quantity]), float(sample.sd[quantity])
     se, block_ess = mean_error(sample, quantity)
     if replicated and se > 0:
-        se, block_ess = _error_of_mean(sample.walker_means[quantity]), sample.walker_means.shape[1]
-    half_width = interval_width(block_ess) * se
+        se, block_ess = error_of_mean(sample.walker_means[quantity]), sample.walker_means.shape[1]
     mixing = convergence(sample.draws[quantity])
-    return Estimate(
-        value=defined(value),
-        se=defined(se),
-        low=defined(value - half_width),
-        high=defined(value + half_width),
+    return with_interval(
+        value,
+        se,
+        block_ess,
         truth=truth,
-        sd=defined(sd),
-        ess=defined((sd / se) * (sd / se)) if se else None,
-        ess_bulk=defined(mixing.ess_bulk),
-        ess_tail=defined(mixing.ess_tail),
-        rhat=defined(mixing.rhat),
-        se_batch=defined(batch_error(sample, quantity)) if se > 0 else None,
-        se_replicates=defined(_error_of_mean(sample.chain_means[quantity])) if se > 0 else None,
-        **dict(zip(QUANTILES, map(defined, quantiles_of(sample.draws[quantity])), strict=True)),
+        sd=sd,
+        ess=(sd / se) * (sd / se) if se else None,
+        ess_bulk=mixing.ess_bulk,
+        ess_tail=mixing.ess_tail,
+        rhat=mixing.rhat,
+        se_batch=batch_error(sample, quantity) if se > 0 else None,
+        se_replicates=error_of_mean(sample.chain_means[quantity]) if se > 0 else None,
+        **quantiles_of(sample.draws[quantity], mixing.ordered),
     )

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from mctui.errors import InputError
-from mctui.jit import helper, kernel
+from mctui.jit import kernel
 
 MOST_BLOCKS = 2**17  # for each chain
 FEWEST_BLOCKS = 2**6
 MOST_NUMBERS = 2**24  # in each of the two arrays: 128 MiB
 _SHIFT, _OPEN, _SQUARES = range(3)
+_TILE = 64  # steps that stay in the processor's cache while each column is read
 
 
 def stride_for(count: int, capacity: int) -> int:
@@ -30,53 +31,43 @@ def _absorb(
     rows: np.ndarray,
     column: int,
     count: int,
-    stride: int,
+    doublings: int,
     kept: np.ndarray,
     sums: np.ndarray,
     running: np.ndarray,
 ) -> None:
-    """`rows` is (steps, walkers or 1, columns); the others have a first axis for the walkers."""
-    for walker in range(len(kept)):
-        own = rows[:, walker % rows.shape[1]]
-        _absorb_one(own, column, count, stride, kept[walker], sums[walker], running[walker])
+    """Add draws one after another, so that rounding does not depend on the chunk size.
+
+    `rows` is (steps, walkers or 1, columns), and fits in blocks of 2^`doublings` draws. The others
+    have a first axis for the walkers.
+    """
+    last_of_block = (1 << doublings) - 1
+    for first in range(0, len(rows), _TILE):
+        end = first + _TILE if first + _TILE < len(rows) else len(rows)
+        for walker in range(len(kept)):
+            source = walker if rows.shape[1] > 1 else 0
+            for k in range(rows.shape[2]):
+                j = column + k
+                if count + first == 0:
+                    running[walker, _SHIFT, j] = rows[0, source, k]
+                shift = running[walker, _SHIFT, j]
+                total, squares = running[walker, _OPEN, j], running[walker, _SQUARES, j]
+                for row in range(first, end):
+                    draw = rows[row, source, k]
+                    total += draw - shift
+                    squares += (draw - shift) * (draw - shift)
+                    if (count + row) & last_of_block == last_of_block:
+                        block = (count + row) >> doublings
+                        kept[walker, block, j], sums[walker, block, j], total = draw, total, 0.0
+                running[walker, _OPEN, j], running[walker, _SQUARES, j] = total, squares
 
 
-@helper
-def _absorb_one(
-    rows: np.ndarray,
-    column: int,
-    count: int,
-    stride: int,
-    kept: np.ndarray,
-    sums: np.ndarray,
-    running: np.ndarray,
-) -> None:
-    """Add draws one after another, so that rounding does not depend on the chunk size."""
-    columns = range(column, column + rows.shape[1])
-    done = 0
-    while done < len(rows):
-        if count == len(kept) * stride:
-            for block in range(len(kept) // 2):
-                for j in columns:
-                    kept[block, j] = kept[2 * block + 1, j]
-                    sums[block, j] = sums[2 * block, j] + sums[2 * block + 1, j]
-            stride *= 2
-        taken = min(stride - count % stride, len(rows) - done)
-        for j in columns:
-            if count == 0:
-                running[_SHIFT, j] = rows[0, j - column]
-            shift, total, squares = running[_SHIFT, j], running[_OPEN, j], running[_SQUARES, j]
-            for row in range(done, done + taken):
-                deviation = rows[row, j - column] - shift
-                total += deviation
-                squares += deviation * deviation
-            running[_OPEN, j], running[_SQUARES, j] = total, squares
-            if (count + taken) % stride == 0:
-                kept[count // stride, j] = rows[done + taken - 1, j - column]
-                sums[count // stride, j] = total
-                running[_OPEN, j] = 0.0
-        done += taken
-        count += taken
+@np.errstate(all="ignore")
+def _merge_pairs(kept: np.ndarray, sums: np.ndarray) -> None:
+    """Make room in a full ledger, by doubling the length of its blocks."""
+    half = kept.shape[1] // 2
+    for own_kept, own_sums in zip(kept, sums, strict=True):
+        own_kept[:half], own_sums[:half] = own_kept[1::2], own_sums[::2] + own_sums[1::2]
 
 
 @dataclass(frozen=True)
@@ -142,8 +133,13 @@ class Ledger:
         """Enter one chain's next draws, as (steps, walkers or 1, columns). Raise `count` once
         every chain has entered as many."""
         own = slice(chain * self.walkers, (chain + 1) * self.walkers)
-        arrays = self._kept[own], self._sums[own], self._running[own]
-        _absorb(rows, column, self.count, self.stride, *arrays)
+        kept, sums, running = self._kept[own], self._sums[own], self._running[own]
+        count, stride, columns = self.count, self.stride, slice(column, column + rows.shape[2])
+        while len(rows) > (room := self.capacity * stride - count):
+            _absorb(rows[:room], column, count, stride.bit_length() - 1, kept, sums, running)
+            _merge_pairs(kept[:, :, columns], sums[:, :, columns])
+            rows, count, stride = rows[room:], count + room, 2 * stride
+        _absorb(rows, column, count, stride.bit_length() - 1, kept, sums, running)
 
     def clear(self) -> None:
         self.count = 0

@@ -1,12 +1,13 @@
 """Estimates from weighted draws."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from mctui.diagnostics.estimates import interval_width, quantiles_of
+from mctui.diagnostics.estimates import quantiles_of, with_interval
 from mctui.diagnostics.ledger import Sample
-from mctui.results import QUANTILES, Estimate, defined
+from mctui.results import Estimate
 
 
 class Weighted:
@@ -75,18 +76,9 @@ class Weighted:
                     - value**2
                 )
             sd, ess = np.sqrt(max(variance, 0.0)), variance / np.float64(se) ** 2
-        half_width = interval_width(influence.size) * se
-        levels = quantiles_of(resampled) if self._unit is None else [math.nan] * len(QUANTILES)
-        return Estimate(
-            value=defined(value),
-            se=defined(se) or None,
-            low=defined(value - half_width),
-            high=defined(value + half_width),
-            truth=truth,
-            sd=defined(sd),
-            ess=defined(ess),
-            **dict(zip(QUANTILES, map(defined, levels), strict=True)),
-        )
+        levels = quantiles_of(resampled) if self._unit is None else {}
+        found = with_interval(value, se, influence.size, truth=truth, sd=sd, ess=ess, **levels)
+        return replace(found, se=found.se or None)
 
 
 def resampling(weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -4,9 +4,11 @@ A method's declaration and its kernel share a file, and `mctui list` and the fir
 workbench need the declarations long before numba has been imported.
 """
 
+import contextlib
 import functools
+import gc
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,19 +49,31 @@ class _Kernel(Lazy):
         return self.compiled(*args)
 
 
-def _jit(function: Callable[..., Any], **options: bool) -> Any:
-    import numba
-
-    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """Holds off the garbage collector, which would spend a tenth of a compilation going over
+    numba's objects, with every other thread stopped."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
 
     def make(function: Function) -> Any:
+        import numba
+
         from mctui.jit.cache import attach_cache
 
-        return attach_cache(_jit(function, nogil=True))
+        jit = numba.njit(error_model="numpy", no_cfunc_wrapper=True, nogil=True)
+        dispatcher = attach_cache(jit(function))
+        dispatcher.compile = compiling()(dispatcher.compile)
+        return dispatcher
 
     return cast(Function, _Kernel(function, make))
 
@@ -70,7 +84,12 @@ def helper(function: Function) -> Function:
     That limit lets it skip reference counting, whose atomic operations would cost more than a
     Metropolis step. Called from Python, it runs as plain Python.
     """
-    make = functools.partial(_jit, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+    def make(function: Function) -> Any:
+        from mctui.jit.inlined import inlined
+
+        return inlined(function)
+
     return cast(Function, Lazy(function, make))
 
 

@@ -31,7 +31,7 @@ def cache_folder() -> Path:
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {numpy.__version__}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"mctui.jit" in source:
+        if b"mctui.jit" in source or path.parent == Path(__file__).parent:
             digest.update(source)
     root = os.environ.get("MCTUI_CACHE_DIR") or platformdirs.user_cache_dir("mctui")
     folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"

@@ -1,6 +1,7 @@
 """Runs independent pieces of compiled work on every core."""
 
 import functools
+import math
 import os
 import threading
 from collections.abc import Callable
@@ -47,7 +48,8 @@ def for_each(work: Callable[[int], None], count: int, parallel: bool, spare: int
 
 def scratch(name: str, *shape: int) -> np.ndarray:
     """An array that this thread reuses, since fresh pages cost as much as a cheap step."""
-    size = int(np.prod(shape))
-    if getattr(_scratch, name, np.empty(0)).size < size or not hasattr(_scratch, name):
-        setattr(_scratch, name, np.empty(size))
-    return getattr(_scratch, name)[:size].reshape(shape)
+    size, room = math.prod(shape), getattr(_scratch, name, None)
+    if room is None or room.size < size:
+        room = np.empty(size)
+        setattr(_scratch, name, room)
+    return room[:size].reshape(shape)

@@ -5,6 +5,7 @@ the user's gets into it.
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,10 +14,13 @@ import numpy as np
 
 from mctui.errors import InputError
 from mctui.model import graph
+from mctui.model.elementary import VECTORISABLE
 from mctui.model.graph import INDEX, ONE, REDUCTIONS, Node
 from mctui.model.operations import OPERATIONS
 
 MAX_OPERATIONS = 6000
+_FEWEST_VECTORISED = 32  # elements; in a shorter loop the C library is as quick
+_LIBRARY_CALL = re.compile(rf"math\.({'|'.join(VECTORISABLE)})\(")
 _CHEAP = frozenset(("+", "-", "*", "neg", "square", "point", "data", "number", "index", "where"))
 
 
@@ -147,7 +151,10 @@ class _Writer:
                 self._offsets[id(node.value)] = sum(array.size for array in self.arrays)
                 self.arrays.append(node.value.ravel())
             return f"data[{self._offsets[id(node.value)]}{self._position(*node.args)}]"
-        return OPERATIONS[node.op].source.format(*(self.names[arg] for arg in node.args))
+        source = OPERATIONS[node.op].source
+        if (self._repeats or 0) >= _FEWEST_VECTORISED:
+            source = _LIBRARY_CALL.sub(r"\1(", source)
+        return source.format(*(self.names[arg] for arg in node.args))
 
     def _position(self, node: Node | None = None) -> str:
         if node is None:

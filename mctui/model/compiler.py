@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from mctui.jit import compiling
 from mctui.model.codegen import Store, generate
 from mctui.model.graph import ONE, Node
 from mctui.model.runtime import NAMESPACE, Program, call_each
 
 
 @functools.cache  # for good: a Program holds only the address, and LLVM never frees the code
+@compiling()
 def _machine_code(source: str) -> Any:
     import numba
 

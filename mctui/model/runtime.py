@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mctui.jit import helper, intrinsic, kernel
+from mctui.model.elementary import VECTORISABLE
 
 
 class Program(NamedTuple):
@@ -120,4 +121,5 @@ NAMESPACE = {
     "select": select,
     "accumulate": accumulate,
     "log_normal_cdf": log_normal_cdf,
+    **VECTORISABLE,
 }

@@ -46,7 +46,7 @@ def test_the_autocorrelation_time_of_ar1():
 
 @pytest.mark.parametrize("draws", [np.ones((4, 100)), np.arange(4.0)[:, None] * np.ones(100)])
 def test_chains_that_never_move_have_no_ess(draws):
-    assert np.isnan([*convergence(draws), *standard_error(draws)]).all()
+    assert np.isnan([*convergence(draws)[:3], *standard_error(draws)]).all()
 
 
 @pytest.mark.parametrize(("length", "defined"), [(1, False), (3, False), (5, True)])

@@ -19,6 +19,13 @@ def entrant(spec: SamplingSpec, method: Sampler) -> SampleSpec:
     return entry if spec.expect_holds else entry.doubting_expect()
 
 
+def entered(
+    spec: SamplingSpec, method: Sampler, problem: Problem, share: int, watched: bool = False
+) -> Experiment:
+    """One of a field of experiments, with one part in `share` of the usual memory."""
+    return Experiment(entrant(spec, method), watched, problem, share, in_step=True)
+
+
 class FieldLab(Lab):
     def __init__(self, spec: SamplingSpec, problem: Problem, runs: Sequence[Experiment]) -> None:
         self._spec, self.problem, self.runs = spec, problem, runs

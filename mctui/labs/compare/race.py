@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from mctui.labs.compare.field import FieldLab, entrant
+from mctui.labs.compare.field import FieldLab, entered, entrant
 from mctui.labs.compare.spec import CompareSpec
 from mctui.labs.controls import setting_controls
 from mctui.labs.lab import Layout, Look
@@ -33,7 +33,7 @@ class RaceLab(FieldLab):
         )
         for letter, method in spec.racers.items():
             with about_racer(letter):
-                runs.append(Experiment(entrant(spec, method), watched, problem, share=2))
+                runs.append(entered(spec, method, problem, share=2, watched=watched))
         super().__init__(spec, problem, runs)
         self._watches = [Watch(run) for run in runs]
         self._letters = list(spec.racers)

@@ -10,7 +10,7 @@ import numpy as np
 from mctui.diagnostics.estimates import mean_error
 from mctui.errors import InputError, about
 from mctui.labs.background import Refresher
-from mctui.labs.compare.field import FieldLab, entrant
+from mctui.labs.compare.field import FieldLab, entered, entrant
 from mctui.labs.compare.spec import SweepSpec
 from mctui.labs.controls import setting_controls
 from mctui.labs.lab import Layout, Look
@@ -41,7 +41,7 @@ class Point(NamedTuple):
 class SweepLab(FieldLab):
     def __init__(self, spec: SweepSpec) -> None:
         problem = Problem(spec)
-        pilot = Experiment(entrant(spec, spec.method), False, problem, share=64)
+        pilot = entered(spec, spec.method, problem, share=64)
         self._choices = spec.method.sweepable(problem.model)
         if not self._choices:
             raise InputError(f"`{spec.method.name}` has no knob to sweep here.", "method.name")
@@ -50,7 +50,7 @@ class SweepLab(FieldLab):
             self._knob = Choice("", self._choices).check(chosen)
         self._values = _values(spec, self._knob, pilot)
         methods = [spec.method.model_copy(update={self._knob: value}) for value in self._values]
-        runs = [Experiment(entrant(spec, method), False, problem, share=32) for method in methods]
+        runs = [entered(spec, method, problem, share=32) for method in methods]
         super().__init__(spec, problem, runs)
         self._points: Refresher[list[Point]] = Refresher()
 
@@ -180,7 +180,7 @@ def _values(spec: SweepSpec, knob: str, pilot: Experiment) -> list[float]:
         tuning = entrant(spec, method.model_copy(update={knob: AUTO})).model_copy(
             update={"warmup": 500}
         )
-        pilot = Experiment(tuning, False, pilot.problem, share=64)
+        pilot = Experiment(tuning, False, pilot.problem, share=64, in_step=True)
         while pilot.step < 0:
             pilot.advance(-pilot.step)
         centre = tuned_knobs(pilot.spec.method, pilot.chains).get(knob, 1.0)

@@ -23,10 +23,16 @@ class Experiment:
     after a warm-up, so the screen has figures to show during one, and after a change of target."""
 
     def __init__(
-        self, spec: SampleSpec, watched: bool, problem: Problem | None = None, share: int = 1
+        self,
+        spec: SampleSpec,
+        watched: bool,
+        problem: Problem | None = None,
+        share: int = 1,
+        in_step: bool = False,
     ) -> None:
-        """Experiments that run side by side have one problem, and each a `share` of the memory."""
-        self.spec, self._share = spec, share
+        """Experiments that run side by side have one problem, and each a `share` of the memory.
+        To stay `in_step` with the others, even independent draws go through the warm-up."""
+        self.spec, self._share, self._in_step = spec, share, in_step
         self.step = -self._warmup(spec)
         self.problem = problem or Problem(spec)
         _check(spec, self.problem)
@@ -155,8 +161,7 @@ class Experiment:
             self.weights.centres = state["centres"]
 
     def _warmup(self, spec: SampleSpec) -> int:
-        """Independent draws need none, but side by side with others they keep in step."""
-        return 0 if spec.method.independent and self._share == 1 else spec.warmup
+        return 0 if spec.method.independent and not self._in_step else spec.warmup
 
     def _position(self, spec: SampleSpec, problem: Problem, number: int) -> np.ndarray:
         """Where a chain goes on from: where it is, if the new target has density there."""

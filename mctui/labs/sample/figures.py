@@ -6,7 +6,7 @@ import numpy as np
 
 from mctui.diagnostics import cautions
 from mctui.diagnostics.delta import Influence, delta_estimate
-from mctui.diagnostics.estimates import error_of_blocks, estimate
+from mctui.diagnostics.estimates import error_of_blocks, error_of_mean, estimate
 from mctui.diagnostics.pareto import lacks_variance
 from mctui.diagnostics.weighted import resampling, worth
 from mctui.labs.sample.experiment import Experiment
@@ -58,7 +58,7 @@ class Figures:
 
     def _error(self, blocks: np.ndarray) -> float:
         if self._replicated:
-            return float(blocks.std(ddof=1) / blocks.size**0.5)
+            return error_of_mean(blocks.ravel())
         return error_of_blocks(self.sample, blocks)[0]
 
     def _functions_of_means(self) -> tuple[dict[str, Estimate], dict[str, object]]:
