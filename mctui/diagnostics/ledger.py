@@ -62,12 +62,14 @@ def _absorb(
                 running[walker, _OPEN, j], running[walker, _SQUARES, j] = total, squares
 
 
-@np.errstate(all="ignore")
-def _merge_pairs(kept: np.ndarray, sums: np.ndarray) -> None:
-    """Make room in a full ledger, by doubling the length of its blocks."""
-    half = kept.shape[1] // 2
-    for own_kept, own_sums in zip(kept, sums, strict=True):
-        own_kept[:half], own_sums[:half] = own_kept[1::2], own_sums[::2] + own_sums[1::2]
+@kernel
+def _merge_pairs(kept: np.ndarray, sums: np.ndarray, column: int, width: int) -> None:
+    """Make room in some columns of a full ledger, by doubling the length of the blocks."""
+    for walker in range(len(kept)):
+        for block in range(kept.shape[1] // 2):
+            for j in range(column, column + width):
+                kept[walker, block, j] = kept[walker, 2 * block + 1, j]
+                sums[walker, block, j] = sums[walker, 2 * block, j] + sums[walker, 2 * block + 1, j]
 
 
 @dataclass(frozen=True)
@@ -134,10 +136,10 @@ class Ledger:
         every chain has entered as many."""
         own = slice(chain * self.walkers, (chain + 1) * self.walkers)
         kept, sums, running = self._kept[own], self._sums[own], self._running[own]
-        count, stride, columns = self.count, self.stride, slice(column, column + rows.shape[2])
+        count, stride = self.count, self.stride
         while len(rows) > (room := self.capacity * stride - count):
             _absorb(rows[:room], column, count, stride.bit_length() - 1, kept, sums, running)
-            _merge_pairs(kept[:, :, columns], sums[:, :, columns])
+            _merge_pairs(kept, sums, column, rows.shape[2])
             rows, count, stride = rows[room:], count + room, 2 * stride
         _absorb(rows, column, count, stride.bit_length() - 1, kept, sums, running)
 

@@ -28,7 +28,7 @@ class Lazy:
     @property
     def compiled(self) -> Any:
         if self._made is None:
-            with _lock:
+            with _lock, compiling():
                 self._made = self._made or self._make(self._function)
         return self._made
 

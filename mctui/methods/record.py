@@ -69,7 +69,8 @@ def note(
     if record.cursor[1] == len(record.notes):
         for i in range(record.notes.shape[1]):
             record.notes[-2, i] = record.notes[-1, i]
-    record.cursor[1] = min(record.cursor[1] + 1, len(record.notes))
+    else:
+        record.cursor[1] += 1
     row, dimension = record.notes[record.cursor[1] - 1], len(start)
     row[0], row[1], row[2], row[3], row[4] = record.cursor[0], kind, a, b, c
     for i in range(dimension):
@@ -87,7 +88,7 @@ def accepts(
 ) -> bool:
     """The Metropolis-Hastings test: accept if a uniform u falls under the ratio. NaN rejects."""
     u = rng.random()
-    accepted = u < math.exp(log_ratio)
+    accepted = math.log(u) < log_ratio
     note(
         record, ACCEPTED if accepted else REJECTED, current, proposal, log_ratio, u, log_correction
     )

@@ -29,7 +29,7 @@ def tuners(
 ) -> np.ndarray:
     """A row of tuner for each of `count` scales. A given scale is left as it is."""
     if given != AUTO:
-        return np.tile([float(given), goal, 0.0, 0.0, 0.0], (count, 1))
+        return np.array([[float(given), goal, 0.0, 0.0, 0.0]] * count)
     return chain.remember(name, lambda: np.tile([first, goal, 0.0, chain.warmup, 0.0], (count, 1)))
 
 

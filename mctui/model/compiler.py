@@ -1,27 +1,25 @@
-"""Compiles generated source with numba."""
+"""A graph as a compiled function."""
 
 import functools
+import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from mctui.jit import compiling
 from mctui.model.codegen import Store, generate
 from mctui.model.graph import ONE, Node
-from mctui.model.runtime import NAMESPACE, Program, call_each
+from mctui.model.runtime import Program, call_each
+
+_numbers = itertools.count()
 
 
 @functools.cache  # for good: a Program holds only the address, and LLVM never frees the code
 @compiling()
-def _machine_code(source: str) -> Any:
-    import numba
+def _machine_code(source: str) -> tuple[int, object]:
+    from mctui.model.assembler import assemble
 
-    namespace: dict[str, Any] = dict(NAMESPACE)
-    exec(source, namespace)  # source from `generate`, never text of the user's
-    pointer = numba.types.CPointer(numba.float64)
-    signature = numba.float64(pointer, pointer, pointer)
-    return numba.cfunc(signature, error_model="numpy")(namespace["f"])
+    return assemble(source, f"mctui_model_{next(_numbers)}")
 
 
 class Function:
@@ -39,7 +37,7 @@ class Function:
 
     @functools.cached_property
     def program(self) -> Program:
-        return Program(_machine_code(self.source.text).address, self.source.data)
+        return Program(_machine_code(self.source.text)[0], self.source.data)
 
     def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The values at each row of `points`, and what was written for each."""

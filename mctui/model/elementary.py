@@ -2,14 +2,11 @@
 
 A call to the C library keeps a loop from being vectorised. These have no call, branch or table.
 They are within two units in the last place, and treat zero, infinity and NaN as the library does.
-They are written in LLVM's instructions, since numba would take longer over them than over a model.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
-
-from mctui.jit import intrinsic
 
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the first has 32 bits
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in a float's last bits
@@ -17,7 +14,7 @@ _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 _MANTISSA, _BIAS = 52, 1023
 
 
-class _Arithmetic:
+class Arithmetic:
     """LLVM's instructions, taking Python's numbers for constants."""
 
     def __init__(self, builder: Any) -> None:
@@ -52,7 +49,7 @@ class _Arithmetic:
         return self.select(self.fcmp_ordered(relation, left, right), yes, no)
 
 
-def _exp(do: _Arithmetic, x: Any) -> Any:
+def _exp(do: Arithmetic, x: Any) -> Any:
     """2^k exp(r), with |r| at most half of log 2."""
     x = do.where(x, "<", -746.0, -746.0, do.where(x, ">", 710.0, 710.0, x))
     rounded = do.multiply_add(x, 1 / math.log(2), _ROUNDER)
@@ -68,7 +65,7 @@ def _exp(do: _Arithmetic, x: Any) -> Any:
     return result
 
 
-def _log(do: _Arithmetic, x: Any, correction: Any = 0.0) -> Any:
+def _log(do: Arithmetic, x: Any, correction: Any = 0.0) -> Any:
     """k log 2 + log(1 + f), with 1 + f between √½ and √2, by the series of atanh(f/(2 + f))."""
     subnormal = do.fcmp_ordered("<", x, 2.0**-1022)
     bits = do.bitcast(do.select(subnormal, do.fmul(x, 2.0**54), x), do.whole)
@@ -84,22 +81,9 @@ def _log(do: _Arithmetic, x: Any, correction: Any = 0.0) -> Any:
     return do.where(x, ">", 0.0, do.where(x, "<", math.inf, result, x), outside)
 
 
-def _log1p(do: _Arithmetic, x: Any) -> Any:
+def _log1p(do: Arithmetic, x: Any) -> Any:
     rounded = do.fadd(1.0, x)
     return _log(do, rounded, do.fdiv(do.fsub(x, do.fsub(rounded, 1.0)), rounded))
 
 
-def _of_one_number(write: Callable[[_Arithmetic, Any], Any]) -> Callable[..., Any]:
-    def typer(context: Any, x: Any) -> Any:
-        from numba.types import float64
-
-        return float64(float64), lambda _, builder, __, args: write(_Arithmetic(builder), *args)
-
-    return intrinsic(typer)
-
-
-VECTORISABLE = {
-    "exp": _of_one_number(_exp),
-    "log": _of_one_number(_log),
-    "log1p": _of_one_number(_log1p),
-}
+VECTORISABLE: dict[str, Callable[..., Any]] = {"exp": _exp, "log": _log, "log1p": _log1p}

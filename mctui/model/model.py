@@ -94,6 +94,10 @@ class Model:
     def log_density(self) -> Function:
         return Function(self.log_density_node, require=self.support_node)
 
+    @functools.cached_property
+    def landmarks(self) -> np.ndarray:
+        return landmarks(self.log_density_node, self.support_node)
+
     def describe(self, point: np.ndarray) -> str:
         return listing(f"{n} = {number(x)}" for n, x in zip(self.names, point, strict=True))
 

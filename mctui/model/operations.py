@@ -45,7 +45,7 @@ OPERATIONS: dict[str, Operation] = {
     "square": Operation("{0} * {0}", np.square),
     "abs": Operation("abs({0})", np.abs),
     "sign": Operation("select({0} > 0.0, 1.0, select({0} < 0.0, -1.0, {0}))", np.sign),
-    "floor": Operation("floor({0})", np.floor),
+    "floor": Operation("math.floor({0})", np.floor),
     "max": Operation("select(({0} > {1}) | ({0} != {0}), {0}, {1})", np.maximum),
     "where": Operation("select({0} != 0.0, {1}, {2})", lambda c, a, b: np.where(c != 0, a, b)),
     # A product that is zero whenever its first factor is, even if the second is infinite or NaN.

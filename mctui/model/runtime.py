@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mctui.jit import helper, intrinsic, kernel
-from mctui.model.elementary import VECTORISABLE
 
 
 class Program(NamedTuple):
@@ -34,14 +33,6 @@ def gather_programs(programs: Sequence[Program]) -> Programs:
 
 
 @intrinsic
-def select(context: Any, condition: Any, yes: Any, no: Any) -> Any:
-    """`yes if condition else no` without a branch: it compiles faster and can be vectorised."""
-    from numba.types import boolean, float64
-
-    return float64(boolean, float64, float64), lambda _, builder, __, args: builder.select(*args)
-
-
-@intrinsic
 def accumulate(context: Any, so_far: Any, term: Any) -> Any:
     """An addition that may be reordered, which lets a sum be vectorised. Unlike `fastmath`, it
     keeps the meaning of infinity and NaN."""
@@ -51,6 +42,27 @@ def accumulate(context: Any, so_far: Any, term: Any) -> Any:
         return builder.fadd(*args, flags=("reassoc",))
 
     return float64(float64, float64), build
+
+
+@intrinsic
+def copy_block(context: Any, source: Any, destination: Any) -> Any:
+    """From one contiguous array to another that is as large. It compiles to no loop."""
+    from numba.core import cgutils
+    from numba.types import void
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        old, new = (
+            context.make_array(kind)(context, builder, array)
+            for kind, array in zip(signature.args, args, strict=True)
+        )
+        cgutils.raw_memmove(builder, new.data, old.data, old.nitems, old.itemsize)
+        return context.get_dummy_value()
+
+    return (void(source, destination), build) if _plain(source, destination) else None
+
+
+def _plain(*arrays: Any) -> bool:
+    return all(array.layout == "C" and array.dtype.name == "float64" for array in arrays)
 
 
 @intrinsic
@@ -66,9 +78,7 @@ def _call(context: Any, address: Any, point: Any, data: Any, out: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [pointer.type for pointer in pointers])
         return builder.call(builder.inttoptr(args[0], kind.as_pointer()), pointers)
 
-    if all(array.layout == "C" and array.dtype == float64 for array in (point, data, out)):
-        return float64(address, point, data, out), build
-    return None
+    return (float64(address, point, data, out), build) if _plain(point, data, out) else None
 
 
 @helper
@@ -110,16 +120,4 @@ def digamma(x: float) -> float:
     return result + math.log(x) - 0.5 / x - series
 
 
-NAMESPACE = {
-    "digamma": digamma,
-    "__builtins__": {"abs": abs, "float": float, "int": int, "range": range},
-    "__name__": __name__,
-    "math": math,
-    "inf": math.inf,
-    "nan": math.nan,
-    "floor": np.floor,
-    "select": select,
-    "accumulate": accumulate,
-    "log_normal_cdf": log_normal_cdf,
-    **VECTORISABLE,
-}
+SPECIAL_FUNCTIONS = {"digamma": digamma, "log_normal_cdf": log_normal_cdf}

@@ -7,7 +7,7 @@ import numpy as np
 
 from mctui.errors import InputError, ModelError
 from mctui.model import graph
-from mctui.model.model import Model, landmarks
+from mctui.model.model import Model
 from mctui.model.transforms import constrain, unconstrain
 from mctui.text import shorten, suggestion
 
@@ -80,7 +80,7 @@ def _scatter(model: Model, anchor: np.ndarray, jitter: np.ndarray, fixed: np.nda
 
 def _climb_landmarks(model: Model, start: np.ndarray, fixed: np.ndarray) -> np.ndarray:
     """The best point reached by setting one coordinate, or all at once, to a landmark."""
-    marks = landmarks(model.log_density_node, model.support_node)
+    marks = model.landmarks
     movable = np.flatnonzero(np.isnan(fixed))
     cost = len(marks) * len(movable) * (model.log_density.cost + model.dimension)
     best = start

@@ -40,8 +40,8 @@ def nuts(
     back on itself. Any of its points could have grown the same trajectory, so choosing among them
     in proportion to exp(-energy) keeps the target. Favouring the newer half moves further."""
     dimension = len(current)
-    chosen, candidate = np.zeros((ROWS, dimension)), np.zeros((ROWS, dimension))
-    ends, last = np.zeros((2, ROWS, dimension)), np.empty(dimension)
+    states = np.zeros((5, ROWS, dimension))
+    chosen, candidate, ends, last = states[0], states[1], states[2:4], states[4, POINT]
     stretches = np.zeros((max_depth + 2, 3, dimension))
     resume(flight, chosen)
     for step in range(len(record.draws)):
@@ -104,8 +104,8 @@ def _push(stretches: np.ndarray, top: int, leaf: int, momentum: np.ndarray) -> i
     """Add the n-th point of the new half, and join stretches of equal length, as a binary counter
     carries. Returns the new top of the stack, or -1 if a joined stretch has turned."""
     top += 1
-    for row in range(3):
-        copy(momentum, stretches[top, row])
+    for i in range(len(momentum)):
+        stretches[top, _FIRST, i] = stretches[top, _LAST, i] = stretches[top, _SUM, i] = momentum[i]
     while leaf % 2 == 0:
         if _join(stretches[top - 1], stretches[top]):
             return -1

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from mctui.jit import helper
-from mctui.methods.target import EVALUATIONS, Target, copy
-from mctui.model.runtime import accumulate, call
+from mctui.methods.target import EVALUATIONS, Target
+from mctui.model.runtime import accumulate, call, copy_block
 
 # Rows of a state. The first two are what the model's function writes.
 GRADIENT, POINT, FREE, MOMENTUM, _LEVEL = range(5)
@@ -87,6 +87,5 @@ def dot(first: np.ndarray, second: np.ndarray) -> float:
 
 @helper
 def copy_state(source: np.ndarray, destination: np.ndarray) -> None:
-    for row in range(_LEVEL):
-        copy(source[row], destination[row])
+    copy_block(source[:_LEVEL], destination[:_LEVEL])
     destination[_LEVEL, 0] = source[_LEVEL, 0]

@@ -28,7 +28,8 @@ def ensemble(
     for step in range(len(record.draws)):
         moves = 0
         for walker in range(count):
-            other = (walker + 1 + int((count - 1) * rng.random())) % count
+            other = walker + 1 + int((count - 1) * rng.random())
+            other = other if other < count else other - count
             z = (1.0 + (reach - 1.0) * rng.random()) ** 2 / reach
             for i in range(dimension):
                 proposal[i] = crowd[other, i] + z * (crowd[walker, i] - crowd[other, i])

@@ -1,0 +1,29 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from mctui.model import graph
+from mctui.model.codegen import Store
+from mctui.model.compiler import Function
+from mctui.model.operations import OPERATIONS
+
+VALUES = [0.0, 0.3, -0.3, 1.0, 2.5, -2.5, 7.5, 40.0, np.inf, -np.inf, np.nan]
+
+
+@pytest.mark.parametrize("size", [None, 40])
+def test_every_operation_compiles_to_what_numpy_gives(size):
+    points = np.array(list(itertools.product(VALUES, repeat=3)))
+    operands = [graph.point(k * (size or 1), graph.INDEX if size else None) for k in range(3)]
+    counts = {op: sum(f"{{{k}}}" in o.source for k in range(3)) for op, o in OPERATIONS.items()}
+    stores = [
+        Store(place * (size or 1), graph.apply(op, *operands[:count]), size)
+        for place, (op, count) in enumerate(counts.items())
+    ]
+    written = Function(graph.ZERO, stores)(np.repeat(points, size or 1, axis=1))[1]
+    for found, (op, count) in zip(written[:, :: size or 1].T, counts.items(), strict=True):
+        with np.errstate(all="ignore"):
+            expected = OPERATIONS[op].evaluate(*points.T[:count])
+        # At -inf the gamma function has no limit, and the libraries differ.
+        agreed = points[:, 0] != -np.inf if "gamma" in op else slice(None)
+        np.testing.assert_allclose(found[agreed], expected[agreed], rtol=1e-11, err_msg=op)
