@@ -21,6 +21,7 @@ import numba
 import numpy
 import platformdirs
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = 32
 _UNUSED_SECONDS = 30 * 24 * 3600
@@ -53,7 +54,7 @@ class _KernelCache(caching.NullCache):
         return cache_folder() / f"{self._name}-{key.hexdigest()[:16]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        rtsys.initialize(target_context)  # and no more: the rest of numba is only for compiling
         with contextlib.suppress(Exception):
             stored = self._path(sig, target_context.codegen()).read_bytes()
             digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
