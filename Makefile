@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+PEERS ?= .venv-peers
 BIN := $(VENV)/bin
 
 .PHONY: run test lint bench docs screenshots clean
@@ -16,13 +17,22 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.dev
-	$(BIN)/python benchmarks/metropolis.py
+# ROWS="ensemble diagnostics" runs only those comparisons. DATA is a folder of posteriordb's data.
+bench: $(VENV)/.dev $(PEERS)/.peers
+	$(BIN)/python benchmarks/peers/compare.py --peers "$(PEERS)" $(if $(DATA),--data "$(DATA)") $(ROWS)
+ifndef ROWS
 	$(BIN)/python benchmarks/independent.py
 	$(BIN)/python benchmarks/bootstrap.py
 	$(BIN)/python benchmarks/long_runs.py
 	$(BIN)/python benchmarks/tables.py
 	$(BIN)/python benchmarks/screen.py
+endif
+
+$(PEERS)/.peers: benchmarks/peers/requirements.txt
+	@echo "Installing the peers into $(PEERS) ..." >&2
+	@test -x $(PEERS)/bin/python || $(PYTHON) -m venv $(PEERS) >&2
+	@$(PEERS)/bin/python -m pip install --quiet -r $< >&2
+	@touch $@
 
 docs: $(VENV)/.run
 	$(BIN)/python docs/reference.py
