@@ -1,6 +1,7 @@
 """What the plots remember of a run: its latest steps, an outline of all of it, and its marks."""
 
 from collections import deque
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -103,9 +104,9 @@ def advance_noting(
                 notes.extend(list(step) for _, step in groupby(taken, lambda note: note.step))
 
 
-def turn_rules(history: History, steps: np.ndarray) -> list[Rule]:
+def turn_rules(turns: Sequence[tuple[int, str]], first_step: int) -> list[Rule]:
     """A rule at every knob turn in view, with the last one named."""
-    marks = [(step, label) for step, label in history.marks if step >= steps[0] - 1][-12:]
+    marks = [(step, label) for step, label in turns if step >= first_step - 1][-12:]
     return [
         Rule(step, "warning", True, label * (n == len(marks)))
         for n, (step, label) in enumerate(marks, 1)

@@ -31,7 +31,7 @@ from mctui.tui.widgets.pane import Pane
 from mctui.tui.widgets.stage import HEADLINE, Stage
 from mctui.tui.widgets.story import About, Story
 
-_ROOMY = (104, 32)
+_ROOMY, _WIDE = (104, 32), 160
 _LESSON_ROWS, _ABOUT_ROWS = 6, 5
 _NOTICE_SECONDS = 8.0
 _STAND_INS = {"method.name": "racers.a.name", "target.data": "target.file"}
@@ -197,6 +197,7 @@ class View(Screen[None]):
     def _lay_out(self, width: int, height: int) -> None:
         compact = width < _ROOMY[0] or height - _LESSON_ROWS * self.learning < _ROOMY[1]
         self.set_class(compact, "compact")
+        self.set_class(width >= _WIDE and not compact, "wide")
         self.set_class(self.learning, "learning")
         self.set_class(self.presenting, "presenting")
         self.stage.arrange_panels(

@@ -3,11 +3,11 @@
 import numpy as np
 
 from mctui.labs.cipher.attack import Attack, Moment
+from mctui.labs.history import turn_rules
 from mctui.panels import Panel, Plot, Rule, Series, message
 from mctui.text import number
 
 _RECENT = 300  # moments
-_MOST_MARKS = 12
 _WINDOW = 20  # moments over which the acceptance is taken
 
 
@@ -22,14 +22,6 @@ def _moments(attack: Attack) -> list[Moment]:
     return moments[-_RECENT:] if attack.spec.view.trace == "recent" else moments
 
 
-def _marks(attack: Attack, since: int) -> list[Rule]:
-    marks = [(step, label) for step, label in attack.marks[-_MOST_MARKS:] if step >= since]
-    return [
-        Rule(step, "warning", vertical=True, label=label if place == len(marks) else "")
-        for place, (step, label) in enumerate(marks, 1)
-    ]
-
-
 def score_trace(attack: Attack) -> Panel:
     steps, scores, _, _ = zip(*_moments(attack), strict=True)
     truth = attack.cryptogram.truth
@@ -37,7 +29,7 @@ def score_trace(attack: Attack) -> Panel:
     return Plot(
         f"{scores[-1]:.2f} nats a letter",
         [Series(np.array(steps), np.array(scores), "estimate")],
-        [*rules, *_marks(attack, steps[0])],
+        [*rules, *turn_rules(attack.marks, steps[0])],
         x_label="step",
     )
 
@@ -52,7 +44,7 @@ def acceptance_trace(attack: Attack) -> Panel:
     return Plot(
         number(rate[-1], 2),
         [Series(steps[later], rate, "estimate")],
-        _marks(attack, steps[0]),
+        turn_rules(attack.marks, steps[0]),
         y_range=(0.0, max(1.1 * rate.max(), 0.1)),
         x_label="step",
     )
@@ -63,7 +55,7 @@ def right_trace(attack: Attack) -> Panel:
     return Plot(
         f"{percent(right[-1])} of the letters",
         [Series(np.array(steps), 100 * np.array(right), "good")],
-        _marks(attack, steps[0]),
+        turn_rules(attack.marks, steps[0]),
         y_range=(0.0, 100.0),
         x_label="step",
     )

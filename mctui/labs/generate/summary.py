@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mctui.diagnostics.estimates import quantiles_of
+from mctui.diagnostics.estimates import quantiles_of, with_interval
 from mctui.diagnostics.ledger import MOST_BLOCKS
 from mctui.labs.generate.battery import Outcome
 from mctui.labs.generate.trial import Trial
-from mctui.labs.intervals import with_interval
-from mctui.results import QUANTILES, Caution, Estimate, Summary
+from mctui.results import Caution, Estimate, Summary
 from mctui.text import listing, number
 
 FEW_PLANES = 100
@@ -24,7 +23,7 @@ def summarise(trial: Trial, most: int = MOST_BLOCKS) -> Summary:
         if trial.count < 2 or {name, f"{name}^2"} & problem.meanless:
             sd = math.nan
         se = sd / math.sqrt(max(trial.count, 1))  # the draws are meant to be independent
-        quantiles = dict(zip(QUANTILES, quantiles_of(sample.draws[k]), strict=True))
+        quantiles = quantiles_of(sample.draws[k])
         estimates[name] = with_interval(value, se, trial.count, truth=truth, sd=sd, **quantiles)
     outcomes = trial.battery.outcomes()
     thinned = {"quantile_stride": sample.stride} if sample.stride > 1 else {}

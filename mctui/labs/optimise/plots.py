@@ -48,7 +48,7 @@ def _along(search: Search, view: View, steps: np.ndarray, **more: object) -> dic
     return {
         "x_range": span,
         "x_label": "step",
-        "rules": turn_rules(history_of(search), steps),
+        "rules": turn_rules(history_of(search).marks, steps[0]),
         **more,
     }
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from mctui.labs.lab import Layout
+from mctui.labs.prose import method_notes
 from mctui.labs.sample.experiment import Experiment
 from mctui.labs.sample.families import pairs, ranks
 from mctui.labs.sample.independent import error_by_draws, scatter, weights
@@ -10,7 +11,7 @@ from mctui.labs.sample.scene import scene
 from mctui.labs.sample.shapes import acf, histogram
 from mctui.labs.sample.traces import acceptance, running_estimate, trace
 from mctui.labs.sample.viewer import Viewer
-from mctui.labs.tables import errors_grid, estimates_grid, notes, quantiles_grid, thinning_note
+from mctui.labs.tables import errors_grid, estimates_grid, quantiles_grid, thinning_note
 from mctui.methods.independent.rejection import Rejection
 from mctui.methods.mcmc.gibbs import Gibbs
 from mctui.methods.mcmc.slice import Slice
@@ -49,9 +50,7 @@ def _quantiles(viewer: Viewer, size: Size) -> Panel:
 
 
 def _notes(viewer: Viewer, size: Size) -> Panel:
-    spec, method = viewer.run.spec, viewer.run.spec.method
-    credit = f"{method.name}: {method.help}. {method.citation}."
-    return notes(spec.title, spec.about, credit, viewer.warnings)
+    return method_notes(viewer.run.spec, viewer.run.spec.method, viewer.warnings)
 
 
 def own_panel(viewer: Viewer, size: Size) -> Panel:

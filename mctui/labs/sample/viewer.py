@@ -91,7 +91,7 @@ class Viewer(Plotted):
         return out
 
     def turn_rules(self, steps: np.ndarray) -> list[Rule]:
-        return turn_rules(self.history, steps)
+        return turn_rules(self.history.marks, steps[0])
 
     def steps_at(self, counted: np.ndarray) -> np.ndarray:
         spacing = self.spacing if self.run.ledger.thin > 1 else 1

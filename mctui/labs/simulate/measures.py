@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mctui.diagnostics.estimates import mean_error
+from mctui.diagnostics.estimates import mean_error, with_interval
 from mctui.diagnostics.ledger import Sample
-from mctui.labs.intervals import with_interval
 from mctui.results import Estimate, defined
 
 

@@ -32,7 +32,7 @@ def trace(
     return Plot(
         caption=caption,
         series=series,
-        rules=turn_rules(history, steps),
+        rules=turn_rules(history.marks, steps[0]),
         x_range=(steps[0] - 1, max(steps[-1], steps[0] + 19)),
         y_range=y_range,
         x_label="step",

@@ -44,15 +44,17 @@ def draw_plot(plot: Plot, size: Size, palette: Palette) -> list[list[Segment]]:
     canvas, left, below = (size, [""] * size.height, "") if plot.bare else _axes(size, across, up)
 
     under: dict[str, np.ndarray] = {}  # by role, the cells that its bars fill
+    blocks: list[Stroke] = []  # they go behind everything else
     strokes = [_ruled(rule, across if rule.vertical else up) for rule in plot.rules]
     for series, x, y in zip(plot.series, xs, ys, strict=False):
         x, y = across.share(x), up.share(y)
         if series.style == "bars":
-            strokes += _bars(series.role, x, y, canvas, under)
+            blocks += _bars(series.role, x, y, canvas, under)
         elif len(x):
             strokes.append(_stroke(series, x, y, canvas, up))
     shades = shading(plot.shade, canvas) if isinstance(plot, Field) else None
-    rows, muted = painted(render(canvas, strokes), shades, under, palette), palette.style("muted")
+    rows = painted(render(canvas, blocks + strokes), shades, under, palette)
+    muted = palette.style("muted")
     rows = [
         [Segment(label, muted), *row] if label else row
         for label, row in zip(left, rows, strict=True)

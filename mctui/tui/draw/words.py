@@ -65,6 +65,7 @@ def clipped(lines: list[Line], most: int, width: int) -> list[Line]:
     last = list(lines[most - 1])
     while last and width_of(last) > width - 1:
         last.pop()
+    last[-1:] = [(text.rstrip(".…"), role) for text, role in last[-1:]]
     return [*lines[: most - 1], [*last, ("…", "muted")]]
 
 

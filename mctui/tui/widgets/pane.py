@@ -62,7 +62,10 @@ class Pane(Rows, can_focus=True):
         if caption and width_of(self._tab_labels(999)) + len(caption) + 2 > room:
             caption, legend = "", [(f"{caption} " if legend else caption, "text"), *legend]
         while len(legend) > 1 and width_of(legend) > room:
-            legend = legend[: max(len(legend) - 2, 1)]
+            # The last entry goes first, unless it is of something that has gone wrong.
+            marks = range(len(legend) - 2, 0, -2)
+            place = next((k for k in marks if legend[k][1] != "bad"), max(len(legend) - 2, 1))
+            del legend[place : place + 2]
         self.set_subtitle(legend)
         state = (self.tabs, self.panel, caption, room, self.palette)
         if state != self._title:

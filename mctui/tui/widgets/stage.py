@@ -72,7 +72,7 @@ class Stage(Horizontal):
                 pane.show(drawings[pane.panel])
         table = self.panes[-1]
         if drawing := drawings.get(table.panel):  # it takes the height it needs, within limits
-            most = max(self.size.height * (40 if self.compact else 45) // 100, 5)
+            most = max(self.size.height * (42 if self.compact else 45) // 100, 5)
             height = min(
                 max(len(drawing.rows) + drawing.hidden + 2, 5 if self.compact else 7), most
             )

@@ -55,9 +55,7 @@ class About(Rows, can_focus=True):
         state = (title, about, self.size, self._first_row, self.palette)
         if state != self._drawn:
             self._drawn = state
-            text = (
-                " ".join(about.split()) or "Turn a knob with ← and →, or press e to edit the model."
-            )
+            text = " ".join(about.split()) or "Turn a knob with ← and →. ? lists the other keys."
             drawing = draw(
                 Prose(paragraphs=[[(title, "strong"), ("", "break"), (text, "text")]]),
                 Size(*self.size),
