@@ -18,7 +18,7 @@ from mctui.labs.bootstrap.plots import PLOTS, Sight
 from mctui.labs.bootstrap.problem import Problem
 from mctui.labs.bootstrap.replicates import Replicates
 from mctui.labs.bootstrap.spec import BootstrapSpec
-from mctui.labs.bootstrap.summary import summarise
+from mctui.labs.bootstrap.summary import as_shown, summarise
 from mctui.labs.controls import method_controls, setting_controls
 from mctui.labs.lab import Action, Lab, Layout, Look
 from mctui.labs.prose import method_notes
@@ -179,6 +179,7 @@ class BootstrapLab(Lab):
 
     def look(self, wanted: Mapping[str, Size], resting: bool) -> Look:
         spec, method, summary = self._spec, self._spec.method, self.summary()
+        summary = summary if self._problem.law else as_shown(summary)
         name = spec.view.x or self._problem.names[0]
         estimate = summary.estimates[name]
         centre = float(self._centres[self._problem.names.index(name)])

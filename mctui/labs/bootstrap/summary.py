@@ -1,5 +1,6 @@
 """Estimates and warnings from the replicates."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from typing import Any, cast
@@ -31,19 +32,21 @@ def intervals(scheme: Scheme, evidence: Evidence) -> dict[str, list[float | None
         }
 
 
-def _stated(spec: BootstrapSpec, problem: Problem) -> dict[str, float]:
+def as_shown(summary: Summary) -> Summary:
     """An expectation that repeats the statistic on fixed data checks the arithmetic. It says
-    nothing of the population, so it is no truth."""
-    values = {} if problem.law else dict(zip(problem.names, problem.sample.values, strict=True))
-    return {
-        name: float(e.value)
-        for name, e in spec.expected().items()
-        if spec.expect_holds and not math.isclose(e.value, values.get(name, math.nan), rel_tol=1e-4)
+    nothing of the population, so the screen does not draw it as a truth."""
+    estimates = {
+        name: dataclasses.replace(e, truth=None)
+        if e.truth is not None and math.isclose(e.truth, e.value or 0.0, rel_tol=1e-4)
+        else e
+        for name, e in summary.estimates.items()
     }
+    return dataclasses.replace(summary, estimates=estimates)
 
 
 def summarise(spec: BootstrapSpec, problem: Problem, replicates: Replicates) -> Summary:
-    truths, moments = _stated(spec, problem) | problem.truths, replicates.moments()
+    stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
+    truths, moments = stated | problem.truths, replicates.moments()
     estimates, every, warnings = {}, {}, list(problem.cautions)
     for place, name in enumerate(problem.names):
         evidence = replicates.evidence(place, moments["se"][place])
