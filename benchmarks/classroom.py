@@ -17,7 +17,7 @@ from pathlib import Path
 import psutil
 from pseudo_terminal import DOWN, RIGHT, Terminal, quantiles, terminal
 
-import mctui
+from mctui.runs.warm import warm
 
 VIEWERS, GUESTS, SECONDS = 30, 12, 20
 FLIPS = (b"uniform", b"normal")  # what the `step` knob says after each press
@@ -188,7 +188,7 @@ def practical(peer: float) -> None:
 
 
 def main() -> None:
-    mctui.run("banana", set={"steps": 10})  # so that the kernels are cached
+    warm()  # so that the kernels are cached
     peer = alone()
     lecture(peer)
     practical(peer)

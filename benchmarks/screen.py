@@ -4,6 +4,7 @@ else, and the same chain run headless on one thread.
     python benchmarks/screen.py [MINUTES]     # with MINUTES, also memory over a run so long
 """
 
+import compileall
 import os
 import random
 import re
@@ -17,8 +18,9 @@ import pyte
 from pseudo_terminal import DOWN, RIGHT, Terminal, quantiles, terminal
 
 import mctui
+from mctui.runs.warm import warm
 
-PRESSES, LAUNCHES, SECONDS = 200, 7, 10
+PRESSES, LAUNCHES, SECONDS = 200, 5, 10
 MCTUI = (sys.executable, "-m", "mctui")
 FLAT_OUT = (*MCTUI, "--set", "view.speed=0")
 EMPTY_APP = """
@@ -38,10 +40,10 @@ Empty().run()
 EMPTY = (sys.executable, "-c", EMPTY_APP)
 
 
-def launch_time(*command: str, **environment: str) -> float:
+def launch_time(*command: str, shown: bytes = b"quit", **environment: str) -> float:
     began = time.perf_counter()
     with terminal(*command, **environment) as screen:
-        screen.read(60, [b"quit"])
+        screen.read(60, [shown])
         return time.perf_counter() - began
 
 
@@ -68,17 +70,26 @@ def steps_shown(output: bytes) -> list[int]:
 def launches() -> None:
     with tempfile.TemporaryDirectory() as empty:
         rounds = [
-            (launch_time(*EMPTY), launch_time(*MCTUI), launch_time(*MCTUI, MCTUI_CACHE_DIR=empty))
+            (
+                launch_time(*EMPTY),
+                launch_time(*MCTUI),
+                launch_time(*MCTUI, MCTUI_CACHE_DIR=empty),
+                launch_time(*MCTUI, shown=b"Lessons"),
+                launch_time(*MCTUI, shown=b"proposed"),
+            )
             for _ in range(LAUNCHES)
         ]
-    peer, warm, cold = map(statistics.median, zip(*rounds, strict=True))
+    peer, warm, cold, whole, moving = map(statistics.median, zip(*rounds, strict=True))
     print(f"First frame: empty app {peer:.2f} s, mctui {warm:.2f} s ({warm / peer:.2f} times)")
+    print(
+        f"  Workbench at {whole:.2f} s ({whole / peer:.2f} times), chain moving at {moving:.2f} s"
+    )
     with tempfile.TemporaryDirectory() as empty:
         began = time.perf_counter()
         with terminal(*MCTUI, MCTUI_CACHE_DIR=empty) as screen:
             screen.read(60, [b"ompiling metropolis"])
             screen.read(1)
-            key = screen.time_to(b"?", b"Run or pause")
+            key = screen.time_to(b"?", b"Keys")
             screen.time_to(b"?", b"proposed")
             moving = time.perf_counter() - began
     print(f"  Empty cache: first frame {cold:.2f} s, help in {key:.2f} s, moving at {moving:.1f} s")
@@ -134,7 +145,8 @@ def memory(minutes: int) -> None:
 
 
 def main(minutes: str = "") -> None:
-    mctui.run("banana", set={"steps": 10})  # so that the kernels are cached
+    compileall.compile_dir(mctui.__path__[0], quiet=1)  # as pip does, and did for the peer
+    warm()  # so that the kernels are cached
     launches()
     flat_out()
     typing()

@@ -8,9 +8,10 @@ In prose, a piece with the role "break" ends a row.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from mctui.settings import Knob
+if TYPE_CHECKING:  # the first frame is drawn before pydantic is loaded
+    from mctui.settings import Knob
 
 Range = tuple[float, float]
 Line = Sequence[tuple[str, str]]  # pieces of (text, role)
@@ -119,6 +120,6 @@ class Control:
     key: str
     label: str
     value: Any
-    knob: Knob
+    knob: "Knob"
     tuned: float | None = None
     options: Sequence[Option] = ()

@@ -39,11 +39,11 @@ def learn_command(lesson: str | None, check: bool, **screen: Any) -> None:
                 raise SystemExit(0 if _plays(loaded) else CHECK_FAILED)
         if not terminal:
             raise InputError("A lesson needs a terminal. Without one, `--check` plays it through.")
-        show(loaded.openings[0], lesson=loaded, **screen)
+        show(lambda: loaded.openings[0], lesson=loaded, **screen)
     elif check:
         raise InputError("Name the lesson to play: `mctui learn LESSON --check`.")
     elif terminal:
-        show(load_preset("banana"), choosing=True, **screen)
+        show(lambda: load_preset("banana"), choosing=True, **screen)
     else:
         titles = lesson_titles(shipped_lessons())
         for name, title in titles.items():

@@ -1,5 +1,6 @@
 """The commands that need the screen: `mctui [PRESET]` and `mctui screenshot`."""
 
+import contextlib
 import locale
 import os
 import re
@@ -15,6 +16,7 @@ from mctui.errors import InputError
 
 if TYPE_CHECKING:
     from mctui.labs.spec import Spec
+    from mctui.tui.opening import Opening
 
 HUNG_UP = 129
 _SIZES = ((40, 12), (500, 200))
@@ -41,37 +43,46 @@ def screen_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @screen_options
 def open_command(preset: str, assignments: Sequence[str], seed: int | None, **screen: Any) -> None:
     """Open the workbench."""
-    show(chosen_preset(preset, assignments, seed), **screen)
+    show(lambda: chosen_preset(preset, assignments, seed), **screen)
 
 
-def show(spec: "Spec", theme: str, ascii_only: bool, low_bandwidth: bool, **opening: Any) -> None:
-    """Run the workbench. `opening` holds further fields of `Opening`."""
+def show(
+    spec: "Callable[[], Spec]", theme: str, ascii_only: bool, low_bandwidth: bool, **opening: Any
+) -> None:
+    """Run the workbench. `spec` is called behind the first frame, and `opening` holds further
+    fields of `Opening`."""
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        spec()
         raise InputError("The workbench needs a terminal. Without one, use `mctui run PRESET`.")
 
     from mctui.runs.warm import warming_cache
     from mctui.tui.app import WorkbenchApp
-    from mctui.tui.drafts import Drafts, state_folder
     from mctui.tui.hangup import on_hang_up
-    from mctui.tui.opening import Opening
     from mctui.tui.wire.terminal import Terminal
 
-    # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
-    sys.setswitchinterval(0.001)
-    terminal = Terminal.of(os.environ, ascii_only or not _locale_is_utf8(), low_bandwidth)
-    first = Opening(spec, drafts=Drafts(state_folder()), **opening)
-    app = WorkbenchApp(first, f"mctui-{theme}", terminal)
+    def load() -> "Opening":
+        from mctui.tui.drafts import Drafts, state_folder
+        from mctui.tui.opening import Opening
+
+        first = Opening(spec(), drafts=Drafts(state_folder()), **opening)
+        background.enter_context(warming_cache())
+        return first
 
     def leave() -> None:
         try:
-            app.bench.abandon()
+            if app.loaded:
+                app.bench.abandon()
         finally:
             os._exit(HUNG_UP)
 
+    terminal = Terminal.of(os.environ, ascii_only or not _locale_is_utf8(), low_bandwidth)
+    app = WorkbenchApp(load, f"mctui-{theme}", terminal)
     on_hang_up(leave)
-    with warming_cache():
+    with contextlib.ExitStack() as background:
         app.run()
-    if app.bench.set_aside:
+    if app.refusal:
+        raise app.refusal
+    if app.loaded and app.bench.set_aside:
         click.echo("What you typed was not saved. In the workbench, R restores it.", err=True)
     raise SystemExit(app.return_code or 0)
 

@@ -56,7 +56,7 @@ class History:
             outline[:half, -1], stride = accepted, 2 * stride
         firsts = np.arange(-self.count % stride, len(draws), stride)
         outline[(self.count + firsts) // stride, :-1] = np.hstack([draws[firsts], extras[firsts]])
-        edges = np.union1d([0], firsts)
+        edges = firsts if self.count % stride == 0 else np.concatenate([[0], firsts])
         outline[(self.count + edges) // stride, -1] += np.add.reduceat(acceptance, edges)
 
     def recent(self, column: int, most: int) -> Stretch:

@@ -4,6 +4,9 @@ import math
 import threading
 import time
 
+FRAME_SECONDS = 1 / 15
+_KEY_SECONDS = 0.03
+
 
 class Allowance:
     """Something that is earned at `rate` a second and saved for at most `seconds`. It may be
@@ -35,10 +38,21 @@ class Pace:
     """`link` counts bytes. `processor` counts seconds, of which `sampling` may take half; frames
     wait for the rest. Their debts are bounded, or a compilation would freeze the screen."""
 
-    def __init__(self, frame_seconds: float = 1 / 14, bytes_a_second: float | None = None) -> None:
+    def __init__(
+        self, frame_seconds: float = FRAME_SECONDS, bytes_a_second: float | None = None
+    ) -> None:
         self.frame_seconds = frame_seconds
+        self._key_at = -math.inf
         self.link = Allowance(bytes_a_second, 0.1)
         self.processor, self.sampling = Allowance(None, 0.3, 1.0), Allowance(None, 0.3, 1.0)
+
+    def key_pressed(self) -> None:
+        self._key_at = time.monotonic()
+
+    def give_way(self) -> None:
+        """Leave the interpreter to a key that is being answered."""
+        if (left := self._key_at + _KEY_SECONDS - time.monotonic()) > 0:
+            time.sleep(left)
 
     def share(self, cores: float) -> None:
         self.processor.rate, self.sampling.rate = cores, cores / 2

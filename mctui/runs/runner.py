@@ -13,14 +13,12 @@ from mctui.labs.lab import Lab, Look
 from mctui.labs.spec import Spec
 from mctui.panels import Size
 from mctui.runs.changes import flatten, under
-from mctui.runs.pace import Pace
+from mctui.runs.pace import FRAME_SECONDS, Pace
 from mctui.runs.session import Session
 
 T = TypeVar("T")
 FLAT_OUT = 0
 _KINDS = ("compare", "sweep", "study")
-# Between chunks the chains wait for the interpreter, which the screen holds much of the time.
-_CHUNK_SECONDS = 0.035
 _TICK = 1 / 30  # the least time between chunks at a set speed
 
 
@@ -223,7 +221,8 @@ class Runner:
         left = session.lab.last_step - session.lab.step
         if steps:
             most = min(steps, left) if spec.view.pause and left > 0 else steps
-            taken = session.advance(most, _CHUNK_SECONDS)
+            # Between chunks the chains wait for the interpreter, so there is only one to a frame.
+            taken = session.advance(most, FRAME_SECONDS)
             self.pace.sampling.spend(time.thread_time() - used)
             self._due = now if speed == FLAT_OUT else self._due + taken / speed
             self._running = not (session.lab.finished or (spec.view.pause and taken == left))

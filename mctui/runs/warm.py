@@ -22,7 +22,7 @@ def in_background(module: str, *arguments: str, heard: bool = False) -> Iterator
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=None if heard else subprocess.DEVNULL,
-                start_new_session=True,
+                process_group=None if sys.platform == "win32" else 0,  # out of reach of Ctrl+C
             )
             stack.enter_context(process)
             stack.callback(process.kill)
@@ -40,10 +40,7 @@ def warming_cache() -> contextlib.AbstractContextManager[None]:
     return in_background(__name__)
 
 
-def _warm() -> None:
-    take_second_place()
-    time.sleep(_HEAD_START)
-
+def warm() -> None:
     from mctui.jit.cache import cache_folder
     from mctui.labs.registry import LABS
     from mctui.runs.presets import load_preset
@@ -58,4 +55,6 @@ def _warm() -> None:
 
 
 if __name__ == "__main__":
-    _warm()
+    take_second_place()
+    time.sleep(_HEAD_START)
+    warm()

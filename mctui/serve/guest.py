@@ -144,7 +144,6 @@ def main(terminal: int, link_descriptor: int) -> NoReturn:
         if request.words == ["list"]:
             screen.write(harmless(_listing(offer)))
         else:
-            sys.setswitchinterval(0.001)
             GuestApp(_opening(request, offer), request, link, order["presents"]).run()
     except InputError as error:
         status = _BAD_INPUT

@@ -3,11 +3,11 @@
 import threading
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from typing import NamedTuple
 
 from mctui.panels import Size
-from mctui.runs.runner import Runner, Snapshot
+from mctui.runs.runner import FLAT_OUT, Runner, Snapshot
 from mctui.tui.draw import Drawing, draw
 from mctui.tui.draw.palette import DARK, Palette
 
@@ -38,6 +38,7 @@ class Painter:
         self._wanted: tuple[Mapping[str, Order], Palette] = ({}, DARK)
         self._shown = threading.Event()
         self._stopped = False
+        self._ahead: tuple[object, Future[Snapshot | None]] | None = None
         self._used = time.process_time()
         threading.Thread(target=self._serve, name="mctui-painter", daemon=True).start()
 
@@ -74,7 +75,7 @@ class Painter:
                 self._fail(error)
                 return
             if frame:
-                settled = frame.snapshot.look.settled
+                settled = frame.snapshot.look.settled and self._ahead is None
                 self._shown.clear()
                 self._deliver(frame)
                 self._shown.wait(1.0)
@@ -99,12 +100,20 @@ class Painter:
                 runner.asked.wait(left)
 
     def _paint(self) -> Frame | None:
-        orders, palette = self._wanted
-        snapshot = self._runner.snapshot({name: o.size for name, o in orders.items()}).result()
+        (orders, palette), pace = self._wanted, self._runner.pace
+        sizes = {name: order.size for name, order in orders.items()}
+        ahead, self._ahead = self._ahead, None
+        current = ahead and ahead[0] == (sizes, self._runner.serial)
+        snapshot = (ahead[1] if ahead and current else self._runner.snapshot(sizes)).result()
         if snapshot is None:
             return None
-        drawings = {
-            name: draw(panel, orders[name].size, palette, orders[name].first_row)
-            for name, panel in snapshot.look.panels.items()
-        }
+        unhindered = not (pace.link.wait or pace.processor.wait) and pace.frame_seconds < 0.1
+        if snapshot.running and snapshot.spec.view.speed == FLAT_OUT and unhindered:
+            # It is taken when the next chunk ends, whether or not this frame is done by then.
+            self._ahead = ((sizes, self._runner.serial), self._runner.snapshot(sizes))
+        drawings = {}
+        for name, panel in snapshot.look.panels.items():
+            pace.give_way()
+            drawings[name] = draw(panel, orders[name].size, palette, orders[name].first_row)
+        pace.give_way()
         return Frame(snapshot, orders, drawings)

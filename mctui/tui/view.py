@@ -193,6 +193,8 @@ class View(Screen[None]):
 
     def on_resize(self, event: events.Resize) -> None:
         self._lay_out(event.size.width, event.size.height)
+        if self.snapshot is None:  # so that the first frame says what is going on
+            self.redraw()
 
     def _lay_out(self, width: int, height: int) -> None:
         compact = width < _ROOMY[0] or height - _LESSON_ROWS * self.learning < _ROOMY[1]

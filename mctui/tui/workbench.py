@@ -146,6 +146,7 @@ class Workbench(View):
         return self._send(self.runner.turn(changes), doing)
 
     def on_knobs_turned(self, event: Knobs.Turned) -> None:
+        event.pane.unheard -= 1
         self.turn({event.key: event.value})
 
     def on_knobs_opened(self, event: Knobs.Opened) -> None:

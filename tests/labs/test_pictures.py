@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mctui
+from mctui.labs.bootstrap.summary import as_shown
 from mctui.panels import Size
 from mctui.runs.presets import load_preset
 from mctui.runs.session import Session
@@ -53,9 +54,9 @@ def test_whole_periods_make_a_flat_histogram():
 
 
 def test_the_statistic_on_fixed_data_is_not_its_own_truth():
-    assert mctui.run("bootstrap-mean", set={"steps": 10}).estimates["m"].truth is None
+    assert as_shown(mctui.run("bootstrap-mean", set={"steps": 10})).estimates["m"].truth is None
     stated = mctui.run("bootstrap-mean", set={"steps": 10, "expect.m": 3.5})
-    assert stated.estimates["m"].truth == 3.5
+    assert as_shown(stated).estimates["m"].truth == 3.5
 
 
 def test_interval_bars_fit_a_narrow_pane():

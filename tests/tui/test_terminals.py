@@ -60,3 +60,12 @@ def test_it_ends_with_its_link_and_keeps_what_was_typed(signalled, state):
 def test_without_a_terminal_it_points_to_run():
     done = cli("banana", "--low-bandwidth")
     assert done.returncode == 2 and "mctui run" in done.stderr
+
+
+def test_keys_typed_while_it_loads_are_kept_and_a_bad_preset_is_explained():
+    with Terminal(command("banana")) as terminal:
+        terminal.until(lambda: b"Loading" in terminal.output)
+        terminal.press("?").sees("Run or pause")
+    with Terminal(command("bananna")) as terminal:
+        assert terminal.status() == 2
+        assert b"Did you mean `banana`" in terminal.output.rpartition(b"\x1b[?1049l")[2]

@@ -1,16 +1,16 @@
 """The only code that touches plotext.
 
 A NaN in a line aborts the whole process there, and huge values raise. So this adapter takes
-positions as shares of the canvas and drops whatever is not finite. plotext's figure is global,
-which is why a lock is held while one is built.
+positions as shares of the canvas and drops whatever is not finite.
 
-`figure.signal` checks and copies a marker for every point, which takes several times as long as
-drawing them. So the points go straight into one signal, and plotext's minor version is pinned.
+plotext's `figure` checks and copies a marker for every point, and lays out four rulers, which takes
+several times as long as drawing. So the points go straight to the signal and the matrix beneath it.
+That is why its minor version is pinned; a test holds the result to what `figure` draws.
 """
 
+import ctypes
 import functools
 import re
-import threading
 from collections import deque
 from collections.abc import Sequence
 from itertools import repeat
@@ -19,14 +19,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotext
 from plotext._kernel.clink import clink
+from plotext._signal.grid import grid
 from plotext._signal.signal import signal_class
 
 from mctui.panels import Size
 
-_lock = threading.Lock()
 _CODES = re.compile(r"\x1b\[(?:38;2;1;1;(\d+)|[0-9;]*)m")
-_INSIDE = 1e-6
+_INSIDE, _EDGE = 1e-6, 1e-4  # the second is plotext's own, for limits at the canvas's edge
 _for_effect = deque[object](maxlen=0).extend
+
+
+def _holding_the_lock(function: Any) -> Any:
+    """ctypes lets go of the interpreter for each call, and would queue for it at every point."""
+    kind = ctypes.PYFUNCTYPE(function.restype, *function.argtypes)
+    return ctypes.cast(function, kind)
+
+
+_APPEND, _CONNECT = map(_holding_the_lock, (clink.signal_append_point, clink.signal_set_connected))
 
 
 class Stroke(NamedTuple):
@@ -48,28 +57,18 @@ class Canvas(NamedTuple):
 
 def render(size: Size, strokes: Sequence[Stroke]) -> Canvas:
     roles = list(dict.fromkeys(["muted", *(stroke.role for stroke in strokes)]))
-    with _lock:
-        figure = _figure()
-        figure.clear.data()
-        figure.plot_size(*size)
-        if signal := _signal(strokes, roles):
-            figure.draw(signal)
-        pieces = _CODES.split(figure.build().string().replace("\n", ""))
+    matrix = plotext.matrix(*size, plotext.pixel())
+    if signal := _signal(strokes, roles):
+        signal._rescale_x((0, 1), size.width, _EDGE)._rescale_y((1, 0), size.height, _EDGE)
+        points = signal._plot()._get_points()
+        points.select_in_matrix(*size)
+        points.squash(grid(*size))
+        matrix._insert_points(points)
+    pieces = _CODES.split(matrix.string().replace("\n", ""))
     texts, tags = pieces[::2], [0, *(int(tag or 0) for tag in pieces[1::2])]
     characters = np.frombuffer("".join(texts).encode("utf-32-le"), "<u4")
     inks = np.repeat(tags, list(map(len, texts)))
     return Canvas(characters.reshape(size[::-1]), inks.reshape(size[::-1]), roles)
-
-
-@functools.cache
-def _figure() -> Any:
-    plotext.terminal.limit(False, False)
-    figure = plotext.figure
-    figure.theme("colorless")
-    figure.axes(False)
-    for axis in "xy":
-        figure.ruler(axis).lim(0, 1).alignment(lim="edge").frequency(0)
-    return figure
 
 
 @functools.cache
@@ -95,10 +94,8 @@ def _signal(strokes: Sequence[Stroke], roles: list[str]) -> Any:
 
     signal = signal_class(len(kept))._set_marker(styles[0])
     own = repeat(signal._pointer)
-    _for_effect(map(clink.signal_append_point, own, x, y, markers))
-    _for_effect(map(clink.signal_set_connected, own, np.flatnonzero(joined).tolist(), repeat(True)))
+    _for_effect(map(_APPEND, own, x, y, markers))
+    _for_effect(map(_CONNECT, own, np.flatnonzero(joined).tolist(), repeat(True)))
     for point in np.flatnonzero(filled).tolist():
         clink.signal_set_fill_point(signal._pointer, point, x[point], 0, markers[point])
-    # plotext would look at every point for colours in use, to pick new ones. Ours are all given.
-    signal._get_unique_pixels = list
     return signal

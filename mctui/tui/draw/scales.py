@@ -28,13 +28,15 @@ class Scale:
         """NaN for whatever cannot be drawn."""
         if self._log:
             values = np.log10(np.where(values > 0, values, np.nan))
-        return np.where(np.isfinite(values), values.clip(-_LARGEST, _LARGEST), np.nan)
+        return np.where(
+            np.isfinite(values), np.minimum(np.maximum(values, -_LARGEST), _LARGEST), np.nan
+        )
 
     def share(self, values: object) -> np.ndarray:
         """0 at the low end and 1 at the high end. What lies far outside is brought nearer."""
-        with np.errstate(all="ignore"):
-            shares = (self._linear(np.asarray(values, float)) - self.low) / (self.high - self.low)
-        return np.minimum(np.maximum(shares, -4.0), 5.0)
+        span = self.high - self.low
+        near = np.maximum(self._linear(np.asarray(values, float)) - self.low, -4 * span)
+        return np.minimum(near, 5 * span) / span
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Round values, as (share, label)."""

@@ -46,6 +46,7 @@ class Knobs(Rows, can_focus=True):
 
     @dataclasses.dataclass
     class Turned(Message):
+        pane: "Knobs"
         key: str
         value: Any
 
@@ -62,6 +63,7 @@ class Knobs(Rows, can_focus=True):
         super().__init__(classes="pane")
         self.controls: list[Control] = []
         self.cursor = 0
+        self.unheard = 0  # turns that the run has not been told of, and a frame must not undo
         self._dragging = False
 
     @property
@@ -80,6 +82,8 @@ class Knobs(Rows, can_focus=True):
         return f"{knob.help} ({keys})" if len(knob.help + keys) + 3 <= room else knob.help
 
     def show(self, title: str, controls: Sequence[Control]) -> None:
+        if self.unheard:
+            return
         if len(controls) != len(self.controls) or not controls:
             self.display = bool(controls)
             self.styles.height = len(controls) + 2
@@ -156,7 +160,8 @@ class Knobs(Rows, can_focus=True):
         if value != control.value:
             self.controls[self.cursor] = dataclasses.replace(control, value=value)
             self.redraw()
-            self.post_message(self.Turned(control.key, value))
+            self.unheard += 1
+            self.post_message(self.Turned(self, control.key, value))
 
     def point_at(self, row: int) -> None:
         self.cursor = row % max(len(self.controls), 1)

@@ -26,6 +26,7 @@ from mctui.tui.wire.cells import Picture, Row, line_row, notice, overlaid, row_o
 from mctui.tui.wire.pen import changes
 from mctui.tui.wire.terminal import SMALLEST, Terminal
 
+QUITTING = ("q", "ctrl+c", "ctrl+q")
 _PIECE = 8192  # Python on Windows garbles a longer write
 
 
@@ -40,6 +41,8 @@ class WiredApp(App[None]):
         self._sent: Picture = []
 
     def run(self, **options: Any) -> None:
+        # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
+        sys.setswitchinterval(0.0005)
         if sys.platform != "win32":
             from textual.drivers import linux_driver
 
@@ -61,8 +64,10 @@ class WiredApp(App[None]):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Resize):
             self._sent = []  # the terminal may have moved or dropped any cell
+        if isinstance(event, events.Key):
+            self.pace.key_pressed()
         if isinstance(event, events.InputEvent | events.Paste) and self.cramped:
-            if getattr(event, "key", "") in ("q", "ctrl+c", "ctrl+q"):
+            if getattr(event, "key", "") in QUITTING:
                 await self.action_quit()
             return
         await super().on_event(event)
@@ -126,4 +131,12 @@ def _pieces(update: ChopsUpdate | LayoutUpdate) -> Iterator[tuple[int, int, list
     for y, first, last in update.spans:
         for end, (x, strip) in zip(update.chop_ends[y], update.chops[y].items(), strict=False):
             if strip is not None and x < last and end > first:
-                yield x, y, list(strip if end <= last else strip.crop(0, last - x))
+                yield (
+                    x,
+                    y,
+                    list(
+                        strip
+                        if strip.cell_length == end - x or end <= last
+                        else strip.crop(0, last - x)
+                    ),
+                )

@@ -4,11 +4,13 @@ import functools
 from itertools import count, repeat
 
 from mctui.tui.wire.ascii import spelt_out
-from mctui.tui.wire.cells import Picture
+from mctui.tui.wire.cells import REVERSE, UNDERLINE, Picture, Row
 from mctui.tui.wire.colours import Mark, mark
 from mctui.tui.wire.terminal import Terminal
 
 _EMPHASES = "12347"
+_SEEN_ON_A_SPACE = UNDERLINE | REVERSE
+_SHORT_GAP = 4  # the bytes that moving the cursor takes
 _MOST_MARKS = 50_000
 
 
@@ -45,10 +47,14 @@ def changes(old: Picture, new: Picture, terminal: Terminal, top: int = 0) -> str
             wanted = marks[cell]
             if was and wanted == marks[was]:
                 continue
-            if cursor != x:
-                relative = cursor >= 0 and not whole
-                out.append(f"\x1b[{x - cursor}C" if relative else f"\x1b[{top + y + 1};{x + 1}H")
+            if cursor != x and (cursor < 0 or whole):
+                out.append(f"\x1b[{top + y + 1};{x + 1}H")
+            elif cursor != x:
+                pen = Mark("", colour, background, emphasis)
+                out.append(_across(row, cursor, x, pen, marks))
             character, its_colour, its_background, its_emphasis = wanted
+            if character == " " and not (emphasis | its_emphasis) & _SEEN_ON_A_SPACE:
+                its_emphasis = emphasis
             codes = []
             if its_emphasis != emphasis:
                 colour, background, emphasis = "", "", its_emphasis
@@ -60,3 +66,17 @@ def changes(old: Picture, new: Picture, terminal: Terminal, top: int = 0) -> str
             out.append(f"\x1b[{';'.join(codes)}m{character}" if codes else character)
             cursor = x + 1
     return "".join([*out, "\x1b[0m"]) if out else ""
+
+
+def _across(row: Row, start: int, end: int, pen: Mark, marks: _Marks) -> str:
+    """Gets past cells that have not changed, by writing them again if that is no longer."""
+    move, text = f"\x1b[{end - start}C", ""
+    if end - start > _SHORT_GAP:
+        return move
+    for cell in zip(row[0][start:end], row[1][start:end], strict=True):
+        its = marks[cell]
+        blank = its.character == " " and not (its.emphasis | pen.emphasis) & _SEEN_ON_A_SPACE
+        if its.background != pen.background or not (blank or its[1:] == pen[1:]):
+            return move
+        text += its.character
+    return text if len(text.encode()) <= _SHORT_GAP else move

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from mctui.runs.pace import FRAME_SECONDS
+
 Colours = Literal["true", "256", "16", "none"]
 SMALLEST = (70, 20)
 # They have true colour, and say so only by a variable that SSH does not pass on.
@@ -35,7 +37,7 @@ class Terminal:
 
     @property
     def frame_seconds(self) -> float:
-        return 1 / 5 if self.low_bandwidth else 1 / 14
+        return 1 / 5 if self.low_bandwidth else FRAME_SECONDS
 
 
 def _colours(environ: Mapping[str, str]) -> Colours:
