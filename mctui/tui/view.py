@@ -33,6 +33,7 @@ from mctui.tui.widgets.story import About, Story
 
 _ROOMY, _WIDE = (104, 32), 160
 _LESSON_ROWS, _ABOUT_ROWS = 6, 5
+_LOADED_BY = (1, 4, 40)  # frames
 _NOTICE_SECONDS = 8.0
 _STAND_INS = {"method.name": "racers.a.name", "target.data": "target.file"}
 _METHOD_KEYS = ("method.", "racers.", "sweep.")
@@ -176,8 +177,11 @@ class View(Screen[None]):
                 knobs.show(title, controls)
             if look.source:
                 self.editor.follow(look.source)
-        if first:
-            gc.freeze()  # a full collection through numba's objects would stall a key for 0.1 s
+        if self.frames_shown in _LOADED_BY:
+            # A collection that went through numba's or SciPy's objects would stall a key, and so
+            # would the rare, long ones that suit loading them.
+            gc.freeze()
+            gc.set_threshold(1000)
         adrift = self.focused is None or (lab != self.spec.lab and isinstance(self.focused, Knobs))
         if adrift and self.maximized is None and self.is_current:
             self._home.point_at(min(1, len(self._home.controls) - 1))

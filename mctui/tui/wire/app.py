@@ -42,7 +42,7 @@ class WiredApp(App[None]):
 
     def run(self, **options: Any) -> None:
         # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
-        sys.setswitchinterval(0.0005)
+        sys.setswitchinterval(0.001)
         if sys.platform != "win32":
             from textual.drivers import linux_driver
 
@@ -131,12 +131,7 @@ def _pieces(update: ChopsUpdate | LayoutUpdate) -> Iterator[tuple[int, int, list
     for y, first, last in update.spans:
         for end, (x, strip) in zip(update.chop_ends[y], update.chops[y].items(), strict=False):
             if strip is not None and x < last and end > first:
-                yield (
-                    x,
-                    y,
-                    list(
-                        strip
-                        if strip.cell_length == end - x or end <= last
-                        else strip.crop(0, last - x)
-                    ),
-                )
+                whole = end <= last or strip.cell_length == end - x
+                yield x, y, list(strip if whole else strip.crop(0, last - x))
+                # It has cached itself, and so would wait for the collector with all its segments.
+                strip._divide_cache.clear()
