@@ -98,7 +98,9 @@ class Terminal(contextlib.AbstractContextManager):
         return self
 
     def step(self):
-        found = self.until(lambda: re.search(r" step ([\d,]+) $", self.screen.display[0]))
+        found = self.until(
+            lambda: re.search(r" (?:step|warm-up) ([\d,]+)\S* $", self.screen.display[0])
+        )
         return int(found[1].replace(",", ""))
 
     def moves(self):

@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError, Future
 from typing import NamedTuple
 
 from mctui.panels import Size
+from mctui.runs.pace import FRAME_SECONDS
 from mctui.runs.runner import FLAT_OUT, Runner, Snapshot
 from mctui.tui.draw import Drawing, draw
 from mctui.tui.draw.palette import DARK, Palette
@@ -107,7 +108,7 @@ class Painter:
         snapshot = (ahead[1] if ahead and current else self._runner.snapshot(sizes)).result()
         if snapshot is None:
             return None
-        unhindered = not (pace.link.wait or pace.processor.wait) and pace.frame_seconds < 0.1
+        unhindered = max(pace.link.wait, pace.processor.wait, pace.frame_seconds) <= FRAME_SECONDS
         if snapshot.running and snapshot.spec.view.speed == FLAT_OUT and unhindered:
             # It is taken when the next chunk ends, whether or not this frame is done by then.
             self._ahead = ((sizes, self._runner.serial), self._runner.snapshot(sizes))
