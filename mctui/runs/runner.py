@@ -195,6 +195,7 @@ class Runner:
                 command.future.cancel()
             return False
         for place, command in enumerate(commands):
+            self.pace.give_way()
             following = next((later for later in commands[place + 1 :] if later.serial), None)
             try:
                 superseded = command.keys and following and following.keys == command.keys

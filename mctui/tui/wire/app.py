@@ -42,7 +42,7 @@ class WiredApp(App[None]):
 
     def run(self, **options: Any) -> None:
         # A chain that ends a chunk, and a key, both wait this long for the thread that draws.
-        sys.setswitchinterval(0.001)
+        sys.setswitchinterval(0.0005)
         if sys.platform != "win32":
             from textual.drivers import linux_driver
 
@@ -71,6 +71,14 @@ class WiredApp(App[None]):
                 await self.action_quit()
             return
         await super().on_event(event)
+        if (
+            isinstance(event, events.Key)
+            and (focused := self.focused)
+            and focused._repaint_required
+        ):
+            # Else the key's effect would wait for the next tick, and for any frame before that.
+            self.screen._dirty_widgets.add(focused)
+            self.screen._on_timer_update()
 
     def shows(self, picture: Picture) -> None:
         """Called with each new picture of the screen."""
