@@ -26,6 +26,7 @@ ifndef ROWS
 	$(BIN)/python benchmarks/long_runs.py
 	$(BIN)/python benchmarks/tables.py
 	$(BIN)/python benchmarks/screen.py
+	$(BIN)/python benchmarks/classroom.py
 endif
 
 $(PEERS)/.peers: benchmarks/peers/requirements.txt

@@ -1,6 +1,8 @@
 """The real program in terminals of every kind."""
 
 import re
+import subprocess
+import sys
 import time
 
 import psutil
@@ -69,3 +71,9 @@ def test_keys_typed_while_it_loads_are_kept_and_a_bad_preset_is_explained():
     with Terminal(command("bananna")) as terminal:
         assert terminal.status() == 2
         assert b"Did you mean `banana`" in terminal.output.rpartition(b"\x1b[?1049l")[2]
+
+
+def test_the_first_frame_waits_for_no_heavy_import():
+    code = "import sys, mctui.cli.main, mctui.tui.app; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "textual" in loaded and not {"numpy", "pydantic", "numba"} & set(loaded)
