@@ -67,7 +67,8 @@ class ProposalSampler(Sampler):
 
     def _fitted_parts(self, model: Model, moments: np.ndarray) -> list[Part]:
         count, mean, squares = moments.reshape(3, -1)
-        sd = np.where(squares > 0, np.sqrt(squares / np.maximum(count, 1)), 1.0)
+        spread = (count > 1) & (squares > 0)  # of one draw there is only rounding error
+        sd = np.sqrt(np.where(spread, squares / np.maximum(count, 1), 1.0))
         point = Value(graph.point(0, graph.INDEX), model.dimension)
         scope = Scope().extended({"x": point, "mean": Value.of(mean), "sd": Value.of(sd)})
         return [Part("", np.arange(model.dimension), scope.law(parse_expression(self.fitted)))]
