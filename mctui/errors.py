@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from mctui.text import harmless
 
+FAILED, BAD_INPUT, HUNG_UP, INTERRUPTED = 1, 2, 129, 130  # exit statuses
+
 
 class InputError(ValueError):
     """A bad model, preset, flag or knob value.

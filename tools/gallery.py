@@ -25,9 +25,7 @@ PLACES = {(120, 40): (0, 0), (80, 24): (121, 0), (200, 55): (0, 41)}
 def early(name: str) -> Session:
     session = Session(load_preset(name), watched=True)
     lab = session.lab
-    last = min(lab.step + (SECONDS * lab.spec.view.speed or 10**9), lab.last_step)
-    while lab.step < last and not lab.finished:
-        session.advance(last - lab.step)
+    session.advance_to(min(lab.step + (SECONDS * lab.spec.view.speed or 10**9), lab.last_step))
     return session
 
 

@@ -44,9 +44,7 @@ class Film:
 
     async def roll(self, frames: int, steps: int) -> None:
         def advance(session: Session) -> None:
-            last = session.lab.step + steps
-            while session.lab.step < last and not session.lab.finished:
-                session.advance(last - session.lab.step)
+            session.advance_to(session.lab.step + steps)
 
         for _ in range(frames):
             await self.bench.wait(self.bench.runner.ask(advance))

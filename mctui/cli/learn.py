@@ -6,13 +6,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mctui.cli.screens import screen_options, show
-from mctui.errors import InputError
+from mctui.errors import FAILED, InputError
 from mctui.text import harmless
 
 if TYPE_CHECKING:
     from mctui.lessons.lesson import Lesson
-
-CHECK_FAILED = 1
 
 
 @click.command("learn")
@@ -36,7 +34,7 @@ def learn_command(lesson: str | None, check: bool, **screen: Any) -> None:
         loaded = load_lesson(lesson)
         if check:
             with originating(lesson):
-                raise SystemExit(0 if _plays(loaded) else CHECK_FAILED)
+                raise SystemExit(0 if _plays(loaded) else FAILED)
         if not terminal:
             raise InputError("A lesson needs a terminal. Without one, `--check` plays it through.")
         show(lambda: loaded.openings[0], lesson=loaded, **screen)

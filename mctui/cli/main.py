@@ -14,14 +14,12 @@ from mctui.cli.diagnose import diagnose_command
 from mctui.cli.learn import learn_command
 from mctui.cli.listing import list_command
 from mctui.cli.resume import resume_command
-from mctui.cli.run import INTERRUPTED, run_command
+from mctui.cli.run import run_command
 from mctui.cli.screens import open_command, screenshot_command
 from mctui.cli.serve import serve_command
 from mctui.cli.study import study_command
-from mctui.errors import InputError
+from mctui.errors import BAD_INPUT, INTERRUPTED, InputError
 from mctui.text import harmless, suggestion
-
-BAD_INPUT = 2
 
 
 class _Commands(click.Group):

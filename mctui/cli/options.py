@@ -25,14 +25,8 @@ def preset_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )(command)
 
 
-def chosen_changes(assignments: Sequence[str], seed: int | None) -> dict[str, Any]:
-    from mctui.runs.changes import parse_assignment
-
-    changes = dict(map(parse_assignment, assignments))
-    return changes if seed is None else {**changes, "seed": seed}
-
-
 def chosen_preset(preset: str, assignments: Sequence[str], seed: int | None) -> "Spec":
+    from mctui.runs.changes import chosen_changes
     from mctui.runs.presets import load_preset
 
     return load_preset(preset, chosen_changes(assignments, seed))

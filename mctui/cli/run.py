@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from mctui.cli.options import chosen_preset, preset_options, print_json, progress_line
-from mctui.errors import InputError
+from mctui.errors import FAILED, INTERRUPTED, InputError
 from mctui.text import harmless
 
 if TYPE_CHECKING:
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from mctui.runs.headless import Progress
     from mctui.runs.saved import SavedRun
     from mctui.runs.session import Session
-
-CHECK_FAILED, INTERRUPTED = 1, 130
 
 
 @click.command("run")
@@ -73,7 +71,7 @@ def run_command(
         passed = all(each.passed for each in checks)
         report.print_checks(checks, stderr=as_json or not passed)
         if not passed:
-            raise SystemExit(CHECK_FAILED)
+            raise SystemExit(FAILED)
 
 
 def finish_saving(saved: "SavedRun", session: "Session", progress: "Progress | None") -> "Result":

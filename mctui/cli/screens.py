@@ -12,13 +12,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mctui.cli.options import chosen_preset, preset_options, progress_line
-from mctui.errors import InputError
+from mctui.errors import HUNG_UP, InputError
 
 if TYPE_CHECKING:
     from mctui.labs.spec import Spec
     from mctui.tui.opening import Opening
 
-HUNG_UP = 129
 _SIZES = ((40, 12), (500, 200))
 theme_option = click.option(
     "--theme", type=click.Choice(["dark", "light"]), default="dark", help="The colours."

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from mctui.cli.options import chosen_changes, preset_options, print_json, progress_line
+from mctui.cli.options import preset_options, print_json, progress_line
 from mctui.errors import InputError
 
 
@@ -53,6 +53,7 @@ def study_command(
     """Repeat a preset over seeds and settings, and report bias, sd, RMSE and coverage."""
     from mctui.cli.report import print_study
     from mctui.labs.workers import thread_count
+    from mctui.runs.changes import chosen_changes
     from mctui.runs.study import dask_workers, local_workers, study
 
     workers: Any = functools.partial(local_workers, min(jobs or thread_count(), repeat * 8))

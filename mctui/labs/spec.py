@@ -128,6 +128,10 @@ class Spec(Settings):
             if name != "warnings"
         }
 
+    def stated_truths(self) -> dict[str, float]:
+        """The values of `[expect]`, unless they were written for another target."""
+        return {name: float(e.value) for name, e in self.expected().items() if self.expect_holds}
+
     def table(self) -> dict[str, Any]:
         """The resolved preset: every setting that bears on the numbers, and no empty table."""
         table = self.model_dump(exclude_none=True)

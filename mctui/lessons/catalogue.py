@@ -6,11 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mctui.errors import InputError
-from mctui.lessons.lesson import Lesson, is_lesson, read_lesson
+from mctui.lessons.lesson import Lesson, read_lesson
 from mctui.runs.presets import originating, read_toml
 from mctui.text import shorten, suggestion
-
-__all__ = ["Lesson", "is_lesson", "lesson_titles", "load_lesson", "shipped_lessons"]
 
 
 def shipped_lessons() -> dict[str, Path]:
@@ -19,6 +17,11 @@ def shipped_lessons() -> dict[str, Path]:
     inside = Path(__file__).with_name("shipped")
     folder = inside if inside.is_dir() else Path(__file__).parents[2] / "lessons"
     return {re.sub(r"^\d+-", "", path.stem): path for path in sorted(folder.glob("*.toml"))}
+
+
+def lessons_with(own: Mapping[str, Path]) -> dict[str, Path]:
+    """A class's `own` come first, and one of them may stand in for a shipped one."""
+    return {**own, **shipped_lessons(), **own}
 
 
 def lesson_titles(lessons: Mapping[str, Path]) -> dict[str, str]:

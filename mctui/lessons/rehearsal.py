@@ -42,9 +42,8 @@ class Player:
         yield now, self.verdict()
         while now < seconds and not self.session.lab.finished:
             pause, lab = max(_LOOKS, now / 2), self.session.lab
-            end = lab.step + max(int(pause * (lab.spec.view.speed or _FLAT_OUT)), 1)
-            while lab.step < end and not lab.finished:
-                self.session.advance(end - lab.step)
+            steps = max(int(pause * (lab.spec.view.speed or _FLAT_OUT)), 1)
+            self.session.advance_to(lab.step + steps)
             now += pause
             yield now, self.verdict()
 

@@ -40,6 +40,12 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     return key, value.strip() if is_text and not isinstance(parsed, str) else parsed
 
 
+def chosen_changes(assignments: Iterable[str], seed: int | None) -> dict[str, Any]:
+    """What `--set` and `--seed` ask for."""
+    changes = dict(map(parse_assignment, assignments))
+    return changes if seed is None else {**changes, "seed": seed}
+
+
 def flatten(changes: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """`{"method": {"scale": 2}}` as `{"method.scale": 2}`. An empty table empties its key."""
     flat = {}

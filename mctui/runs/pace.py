@@ -14,11 +14,8 @@ class Allowance:
     thread may use it."""
 
     def __init__(self, rate: float | None, seconds: float, longest: float = math.inf) -> None:
-        self.rate, self._seconds, self._longest = (
-            rate,
-            seconds,
-            longest,
-        )  # with no rate there is no limit
+        self.rate = rate  # with none there is no limit
+        self._seconds, self._longest = seconds, longest
         self._clear_at = 0.0
         self._lock = threading.Lock()
 

@@ -61,6 +61,11 @@ class Session:
         """The step at which a knob was last turned in the course of this run."""
         return self._done[-1].step if self._done else None
 
+    def advance_to(self, step: int) -> None:
+        """Or until the run stops by itself."""
+        while self.lab.step < step and not self.lab.finished:
+            self.advance(step - self.lab.step)
+
     def turn(self, changes: Mapping[str, Any]) -> "Session":
         """Make changes by hand. Returns this session, or a new one if the run must start again."""
         changes = self.lab.spec.expanded(changes)

@@ -10,7 +10,8 @@ from pathlib import Path
 from mctui.errors import InputError
 from mctui.files.access import Offer, confine
 from mctui.labs.spec import Spec
-from mctui.lessons.catalogue import is_lesson, load_lesson
+from mctui.lessons.catalogue import load_lesson
+from mctui.lessons.lesson import is_lesson
 from mctui.runs.presets import changed, load_preset, read_toml
 from mctui.runs.warm import take_second_place
 from mctui.serve.log import log

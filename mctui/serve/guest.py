@@ -19,12 +19,12 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import mctui
-from mctui.errors import InputError
+from mctui.errors import BAD_INPUT, InputError
 from mctui.files.access import Offer, confine
 from mctui.jit.cache import cache_folder
 from mctui.labs.spec import Spec
-from mctui.lessons.catalogue import lesson_titles, load_lesson, shipped_lessons
-from mctui.runs.changes import parse_assignment
+from mctui.lessons.catalogue import lesson_titles, lessons_with, load_lesson, shipped_lessons
+from mctui.runs.changes import chosen_changes
 from mctui.runs.presets import load_preset, preset_text, shipped, shipped_titles
 from mctui.serve.folder import survey
 from mctui.serve.request import Request
@@ -36,15 +36,13 @@ from mctui.tui.opening import Opening
 from mctui.tui.wire.cells import Picture
 from mctui.tui.wire.terminal import Terminal
 
-_BAD_INPUT = 2
-
 
 def preload() -> None:
     """All that guests can share. It starts no thread, since a fork would lose it."""
     for module in pkgutil.walk_packages(mctui.__path__, "mctui."):
         if module.name.startswith(("mctui.labs.", "mctui.tui.")):
             importlib.import_module(module.name)
-    for name in ("textual.drivers.linux_driver", "textual.command", "pygments.lexers.python"):
+    for name in ("textual.drivers.linux_driver", "textual.command"):
         importlib.import_module(name)
     mimetypes.init()  # openpyxl would do so later, when the system's files cannot be read
     mctui.run("banana", set={"steps": 200, "warmup": 100})
@@ -146,7 +144,7 @@ def main(terminal: int, link_descriptor: int) -> NoReturn:
         else:
             GuestApp(_opening(request, offer), request, link, order["presents"]).run()
     except InputError as error:
-        status = _BAD_INPUT
+        status = BAD_INPUT
         screen.write(f"{error}\n")
     screen.flush()
     link.send(status=status)
@@ -183,19 +181,14 @@ def _opening(request: Request, offer: Offer) -> Opening:
             lesson = load_lesson(_lesson_path(request.words[1], offer))
             return Opening(lesson.openings[0], lesson=lesson, **common)
         common["choosing"] = True
-    changes = dict(map(parse_assignment, request.assignments))
-    changes |= {} if request.seed is None else {"seed": request.seed}
+    changes = chosen_changes(request.assignments, request.seed)
     named = [word for word in request.words if word != "learn"]
     source = request.table or next(iter([*named, *offer.presets]), "banana")
     return Opening(load_preset(source, changes), **common)
 
 
-def _lessons(offer: Offer) -> dict[str, Path]:
-    return {**offer.lessons, **shipped_lessons(), **offer.lessons}
-
-
 def _lesson_path(name: str, offer: Offer) -> Path:
-    lessons = _lessons(offer)
+    lessons = lessons_with(offer.lessons)
     if name not in lessons:
         hint = suggestion(name, lessons, "`learn` alone lists them.")
         raise InputError(f"This server has no lesson called `{shorten(name)}`.{hint}")
@@ -205,7 +198,7 @@ def _lesson_path(name: str, offer: Offer) -> Path:
 def _listing(offer: Offer) -> str:
     sections = {
         "Presets": shipped_titles(),
-        "Lessons (learn NAME)": lesson_titles(_lessons(offer)),
+        "Lessons (learn NAME)": lesson_titles(lessons_with(offer.lessons)),
     }
     return "".join(
         f"{heading}\n" + "".join(f"  {name:<26} {title}\n" for name, title in entries.items())

@@ -9,7 +9,7 @@ from typing import Any
 
 import asyncssh
 
-from mctui.errors import InputError, reason
+from mctui.errors import BAD_INPUT, FAILED, InputError, reason
 from mctui.labs.workers import thread_count
 from mctui.serve.broadcast import Broadcast, Viewer
 from mctui.serve.door import Door
@@ -21,7 +21,6 @@ from mctui.serve.rules import PRESENTER, VIEWER, Rules
 from mctui.serve.seat import Seat
 from mctui.text import shorten
 
-FAILED, BAD_INPUT = 1, 2
 _LISTINGS = 2  # seats beyond the cap, for `list`, which is over in a moment
 _TICK = 0.25
 _USABLE = 0.75  # of the cores, so that some are always free for a key
@@ -139,7 +138,8 @@ class Room:
         self._watching += 1
         broadcast.viewers.add(viewer)
         try:
-            while wish := await _first(viewer.listen(), viewer.draw(), self._dismissal(viewer)):
+            while True:
+                wish = await _first(viewer.listen(), viewer.draw(), self._dismissal(viewer))
                 if wish != "take":
                     break
                 if full := self._full(""):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mctui.errors import InputError
 from mctui.labs.spec import Spec
-from mctui.lessons.catalogue import lesson_titles, load_lesson, shipped_lessons
+from mctui.lessons.catalogue import lesson_titles, lessons_with, load_lesson
 from mctui.lessons.judge import Judge, Verdict
 from mctui.lessons.lesson import Lesson, Step
 from mctui.lessons.progress import Progress
@@ -62,10 +62,7 @@ class Tutor:
         return self.lesson.steps[self.place]
 
     def titles(self) -> dict[str, str]:
-        own = self._class_lessons
-        return lesson_titles(
-            {**own, **{n: p for n, p in shipped_lessons().items() if n not in own}}
-        )
+        return lesson_titles(lessons_with(self._class_lessons))
 
     def choose(self, alone: bool = False) -> None:
         """The cursor starts on the first unfinished lesson after this one. `alone` hides a

@@ -9,8 +9,9 @@ from click.testing import CliRunner
 
 from mctui.cli.main import cli
 from mctui.errors import InputError
-from mctui.lessons.catalogue import is_lesson, load_lesson, shipped_lessons
+from mctui.lessons.catalogue import load_lesson, shipped_lessons
 from mctui.lessons.figures import FIGURES, STATS
+from mctui.lessons.lesson import is_lesson
 from mctui.lessons.progress import Progress
 from mctui.runs.presets import shipped
 

@@ -45,7 +45,7 @@ def as_shown(summary: Summary) -> Summary:
 
 
 def summarise(spec: BootstrapSpec, problem: Problem, replicates: Replicates) -> Summary:
-    stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
+    stated = spec.stated_truths()
     truths, moments = stated | problem.truths, replicates.moments()
     estimates, every, warnings = {}, {}, list(problem.cautions)
     for place, name in enumerate(problem.names):

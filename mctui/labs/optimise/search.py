@@ -126,7 +126,7 @@ class Search:
 
     def summary(self, spec: OptimiseSpec) -> Summary:
         quest, best = self.quest, leader(self.quest.contenders(self.chains))
-        stated = {name: float(e.value) for name, e in spec.expected().items() if spec.expect_holds}
+        stated = spec.stated_truths()
         truths = {**stated, **quest.truths()}
         outcome = quest.outcome(best)
         return Summary(

@@ -23,9 +23,9 @@ from mctui.text import count, listing, shorten
 
 def truths(run: Experiment, exact: Exact) -> dict[str, float]:
     """Quadrature's answers, and the preset's own for whatever that cannot reach."""
-    stated = {name: float(expected.value) for name, expected in run.spec.expected().items()}
+    stated = run.spec.stated_truths()
     kept = {n: v for n, v in stated.items() if not exact.improper and n not in exact.meanless}
-    return {**(kept if run.spec.expect_holds else {}), **exact.means}
+    return {**kept, **exact.means}
 
 
 def prepare_summary(
